@@ -1,0 +1,260 @@
+"""The workspace: folders of immutable files, and an SQLite catalog that says which of them count.
+
+A writer fills a fresh folder and publishes it by adding a row, so a killed writer leaves only a folder that no row
+names. Such folders are swept away when no writer is alive.
+"""
+
+import json
+import os
+import re
+import shutil
+import sqlite3
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from reasoner.errors import SamewiseError
+from reasoner.store import locking
+from reasoner.store.locking import WAIT_SECONDS
+
+FORMAT_VERSION = 1
+KEPT_RUNS = 5
+# A process that has just listed the sources gets this long to start writing, which protects their folders.
+REPLACED_SOURCE_GRACE_SECONDS = 60
+
+_FOLDER_NAME = re.compile(r"[0-9a-f]{16}")
+_TABLES = (
+    """sources (name TEXT PRIMARY KEY, location TEXT NOT NULL, statements INTEGER NOT NULL, terms INTEGER NOT NULL,
+        loaded_at TEXT NOT NULL, folder TEXT NOT NULL, fingerprint TEXT NOT NULL, prefixes TEXT NOT NULL,
+        warnings TEXT NOT NULL)""",
+    """runs (id INTEGER PRIMARY KEY AUTOINCREMENT, created_at TEXT NOT NULL, folder TEXT NOT NULL,
+        details TEXT NOT NULL)""",
+    "replaced (folder TEXT PRIMARY KEY, replaced_at REAL NOT NULL)",
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    location: str
+    statements: int
+    terms: int
+    loaded_at: str
+    folder: Path
+
+
+@dataclass(frozen=True)
+class SourceEntry:
+    """A source with what only the loader needs. An empty fingerprint matches nothing."""
+
+    source: Source
+    fingerprint: str
+    prefixes: Mapping[str, str]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    id: int
+    created_at: str
+    folder: Path
+    details: dict[str, Any]
+
+
+def timestamp() -> str:
+    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+class Catalog:
+    """Holds no open file between calls, so it needs no closing and threads can share it."""
+
+    def __init__(self, path: Path, create: bool = True) -> None:
+        self.path = Path(path).resolve()
+        self._database = self.path / "catalog.sqlite"
+        self._lock = self.path / "writers.lock"
+        self._data = self.path / "data"
+        with self._reporting_faults():
+            if not self._database.exists():
+                if not create:
+                    raise SamewiseError(f"no workspace at {path}; `samewise load` or `samewise saturate` creates one")
+                self._create()
+        with self._connection() as connection:
+            (version,) = connection.execute("PRAGMA user_version").fetchone()
+        if version > FORMAT_VERSION:
+            raise SamewiseError(
+                f"the workspace {path} has format version {version}, and this samewise reads up to version "
+                f"{FORMAT_VERSION}; upgrade samewise or use another workspace"
+            )
+        if version < FORMAT_VERSION:
+            raise SamewiseError(f"{self._database} is not a samewise catalog; use another workspace")
+
+    def sources(self) -> list[Source]:
+        return [entry.source for entry in self.source_entries()]
+
+    def source_entries(self) -> list[SourceEntry]:
+        with self._connection() as connection:
+            rows = connection.execute("SELECT * FROM sources ORDER BY name").fetchall()
+        return [
+            SourceEntry(
+                Source(name, location, statements, terms, loaded_at, self._data / folder),
+                fingerprint,
+                json.loads(prefixes),
+                json.loads(warnings),
+            )
+            for name, location, statements, terms, loaded_at, folder, fingerprint, prefixes, warnings in rows
+        ]
+
+    def prefixes(self) -> dict[str, str]:
+        """The prefixes that loaded files declare. Where they disagree, the first source by name wins."""
+        return {name: iri for entry in reversed(self.source_entries()) for name, iri in entry.prefixes.items()}
+
+    def publish_sources(self, entries: Iterable[SourceEntry]) -> None:
+        """Add or replace sources, all or none. Their folders come from `staging`."""
+        with self._transaction() as connection:
+            for entry in entries:
+                source = entry.source
+                connection.execute(
+                    "INSERT INTO replaced SELECT folder, ? FROM sources WHERE name = ?", (time.time(), source.name)
+                )
+                connection.execute(
+                    "INSERT OR REPLACE INTO sources VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                    (
+                        source.name,
+                        source.location,
+                        source.statements,
+                        source.terms,
+                        source.loaded_at,
+                        source.folder.name,
+                        entry.fingerprint,
+                        json.dumps(dict(entry.prefixes)),
+                        json.dumps(entry.warnings),
+                    ),
+                )
+
+    def remove_sources(self, names: Iterable[str]) -> None:
+        """Remove all of the named sources or, if one is unknown, none."""
+        with self._transaction() as connection:
+            known = [name for (name,) in connection.execute("SELECT name FROM sources")]
+            for name in names:
+                if name not in known:
+                    raise _unknown_source(name, known)
+                connection.execute("DELETE FROM sources WHERE name = ?", (name,))
+        self._sweep()
+
+    def runs(self) -> list[RunRecord]:
+        """The kept runs, oldest first."""
+        with self._connection() as connection:
+            rows = connection.execute("SELECT * FROM runs ORDER BY id").fetchall()
+        return [RunRecord(run, created, self._data / folder, json.loads(text)) for run, created, folder, text in rows]
+
+    def latest_run(self) -> RunRecord | None:
+        runs = self.runs()
+        return runs[-1] if runs else None
+
+    def publish_run(self, folder: Path, details: Mapping[str, Any]) -> RunRecord:
+        """Make a folder from `staging` the latest run. The folder stays where it is."""
+        created_at, text = timestamp(), json.dumps(dict(details))
+        with self._transaction() as connection:
+            [(run,)] = connection.execute(
+                "INSERT INTO runs VALUES (NULL, ?, ?, ?) RETURNING id", (created_at, folder.name, text)
+            ).fetchall()
+            connection.execute("DELETE FROM runs WHERE id <= ?", (run - KEPT_RUNS,))
+        return RunRecord(run, created_at, folder, json.loads(text))
+
+    @contextmanager
+    def staging(self) -> Iterator[Path]:
+        """A fresh folder, deleted on exit unless published. While it is open, no other folder is swept."""
+        with self.staging_many(1) as (folder,):
+            yield folder
+
+    @contextmanager
+    def staging_many(self, count: int) -> Iterator[list[Path]]:
+        folders = [self._data / os.urandom(8).hex() for _ in range(count)]
+        with self._reporting_faults():
+            lock = locking.shared(self._lock)
+        with closing(lock):
+            try:
+                with self._reporting_faults():
+                    for folder in folders:
+                        folder.mkdir(parents=True)
+                yield folders
+            finally:
+                needed = self._needed_folders()
+                _delete(folder for folder in folders if folder.name not in needed)
+        self._sweep()
+
+    def _sweep(self) -> None:
+        lock = locking.exclusive_if_free(self._lock)
+        if lock is None:
+            return
+        with closing(lock):
+            with self._transaction() as connection:
+                deadline = time.time() - REPLACED_SOURCE_GRACE_SECONDS
+                connection.execute("DELETE FROM replaced WHERE replaced_at <= ?", (deadline,))
+            needed = self._needed_folders()
+            ours = [folder for folder in self._data.glob("*") if _FOLDER_NAME.fullmatch(folder.name)]
+        _delete(folder for folder in ours if folder.name not in needed)
+
+    def _needed_folders(self) -> set[str]:
+        with self._connection() as connection:
+            rows = connection.execute(
+                "SELECT folder FROM sources UNION SELECT folder FROM runs UNION SELECT folder FROM replaced"
+            )
+            return {folder for (folder,) in rows}
+
+    def _create(self) -> None:
+        self.path.mkdir(parents=True, exist_ok=True)
+        # Built aside and then renamed, so that nobody sees half a catalog; the lock picks one of several creators.
+        draft = self.path / "catalog.draft"
+        with closing(locking.exclusive(self.path / "creation.lock")):
+            if self._database.exists():
+                return
+            draft.unlink(missing_ok=True)
+            with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
+                connection.execute("PRAGMA synchronous = OFF")
+                for table in _TABLES:
+                    connection.execute(f"CREATE TABLE {table}")
+                connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+                connection.execute("PRAGMA journal_mode = WAL")
+            draft.replace(self._database)
+
+    @contextmanager
+    def _connection(self) -> Iterator[sqlite3.Connection]:
+        address = f"{self._database.as_uri()}?mode=rw"
+        with (
+            self._reporting_faults(),
+            closing(sqlite3.connect(address, uri=True, timeout=WAIT_SECONDS, isolation_level=None)) as connection,
+        ):
+            yield connection
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        with self._connection() as connection:
+            connection.execute("BEGIN IMMEDIATE")
+            yield connection
+            connection.execute("COMMIT")
+
+    @contextmanager
+    def _reporting_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, sqlite3.Error) as error:
+            cause = error.strerror if isinstance(error, OSError) else error
+            raise SamewiseError(f"cannot use the workspace {self.path}: {cause}") from None
+
+
+def _delete(folders: Iterable[Path]) -> None:
+    for folder in folders:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _unknown_source(name: str, known: list[str]) -> SamewiseError:
+    from difflib import get_close_matches
+
+    near = get_close_matches(name, known, n=1)
+    hint = f"did you mean {near[0]!r}?" if near else "`samewise sources` lists them"
+    return SamewiseError(f"no source is named {name!r}; {hint}")
