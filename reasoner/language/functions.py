@@ -1,7 +1,10 @@
 """The built-ins and operators of the rule language."""
 
-from reasoner.language.syntax import Call, Constant, Variable
-from reasoner.terms import XSD, split_literal
+import re
+from functools import lru_cache
+
+from reasoner.language.syntax import Call, Constant, Expression, Variable
+from reasoner.terms import XSD, split_literal, sql_string
 
 CASTS = ("string", "boolean", "integer", "decimal", "float", "double", "dateTime", "date")
 REGEX_FLAGS = "imsxq"
@@ -34,15 +37,89 @@ REFUSED: dict[str, str] = {
     **dict.fromkeys(("SHA384", "SHA512"), "the engine has only MD5, SHA1 and SHA256"),
 }
 
+# RE2 gives \d and \w their ASCII meaning; in SPARQL they cover every script.
+_WORD = r"\pL\pM\p{Nd}\p{Pc}"
+ESCAPES_IN_CLASS = {r"\d": r"\p{Nd}", r"\D": r"\P{Nd}", r"\w": _WORD}
+ESCAPES = {**ESCAPES_IN_CLASS, r"\w": f"[{_WORD}]", r"\W": f"[^{_WORD}]"}
+CHARACTER = r"(?s)\\.|."
+PATTERN_TOKEN = r"(?s)\\.|\[\^?\]?(?:\[:[a-z^]+:\]|\\.|[^\]])*\]|."
+REPLACEMENT_TOKEN = r"\\[\\$]|\$[0-9]|[^\\$]"
+
+
+class PatternError(ValueError):
+    """A regular expression, its flags or its replacement cannot be run."""
+
+
+@lru_cache(maxsize=1024)
+def re2_pattern(pattern: str, flags: str) -> str:
+    """SPARQL's pattern and flags as one pattern that DuckDB accepts."""
+    for flag in flags:
+        if flag not in REGEX_FLAGS:
+            raise PatternError(f"unknown regular expression flag {flag!r}; the flags are {', '.join(REGEX_FLAGS)}")
+
+    def translate(token: str) -> str:
+        if token.startswith("["):
+            if re.search(r"(?<!\\)-\[", token):
+                raise PatternError("subtraction of character classes is not supported; list the characters instead")
+            return "".join(ESCAPES_IN_CLASS.get(member, member) for member in re.findall(CHARACTER, token))
+        return "" if "x" in flags and token in " \t\n\r" else ESCAPES.get(token, token)
+
+    if "q" in flags:
+        body = re.sub(r"[\\.+*?()|\[\]{}^$]", r"\\\g<0>", pattern)
+    else:
+        body = "".join(map(translate, re.findall(PATTERN_TOKEN, pattern)))
+    modes = re.sub("[xq]", "", flags)
+    translated = f"(?{modes}){body}" if modes else body
+    _check_with_re2(translated)
+    return translated
+
+
+def _check_with_re2(pattern: str) -> None:
+    import duckdb  # late, because most commands check no pattern
+
+    try:
+        with duckdb.default_connection().cursor() as cursor:
+            cursor.execute(f"SELECT regexp_matches('', {sql_string(pattern)})")
+    except duckdb.Error as error:
+        reason = str(error).partition("Error: ")[2].partition("\n")[0]
+        raise PatternError(
+            f"this regular expression cannot be run: {reason} (back-references and look-around are not supported)"
+            if re.search(r"\\[1-9]|\(\?<?[=!]", pattern)
+            else f"this regular expression cannot be run: {reason}"
+        ) from error
+
+
+def re2_rewrite(replacement: str, flags: str) -> str:
+    """REPLACE's third argument in RE2's notation."""
+    if "q" in flags:
+        return replacement.replace("\\", "\\\\")
+    tokens = re.findall(REPLACEMENT_TOKEN, replacement)
+    if "".join(tokens) != replacement:
+        raise PatternError(r"in a replacement, write $1 for a group, \$ for a dollar sign and \\ for a backslash")
+    return "".join("$" if token == r"\$" else token.replace("$", "\\") for token in tokens)
+
+
+def _constant_text(expression: Expression) -> str | None:
+    if not isinstance(expression, Constant):
+        return None
+    if not expression.term.endswith('"'):
+        raise PatternError("a pattern, its flags and its replacement must be strings without a language tag")
+    return split_literal(expression.term).lexical
+
 
 def problem(call: Call) -> str | None:
     """A fault of this call (not of the calls inside it) that shows without any data."""
     if call.function == "BOUND" and not all(isinstance(argument, Variable) for argument in call.arguments):
         return "BOUND takes a variable"
-    position = {"REGEX": 2, "REPLACE": 3}.get(call.function, len(call.arguments))
-    for flags in call.arguments[position:]:
-        if isinstance(flags, Constant) and flags.term.startswith('"'):
-            for flag in split_literal(flags.term).lexical:
-                if flag not in REGEX_FLAGS:
-                    return f"unknown regular expression flag {flag!r}; the flags are {', '.join(REGEX_FLAGS)}"
+    if call.function not in ("REGEX", "REPLACE"):
+        return None
+    try:
+        texts = [_constant_text(argument) for argument in call.arguments[1:]]
+        pattern, *rest = [*texts, "", "", ""]
+        replacement, flags = rest[:2] if call.function == "REPLACE" else ("", rest[0])
+        if flags is not None:
+            re2_pattern(pattern or "", flags)
+            re2_rewrite(replacement or "", flags)
+    except PatternError as error:
+        return str(error)
     return None

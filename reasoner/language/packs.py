@@ -1,0 +1,74 @@
+"""Finds the rule files that `--rules` and `--with` name."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from fetchers.errors import FetchError
+from fetchers.text import decode
+from reasoner.errors import SamewiseError
+from reasoner.language.diagnostics import nearest
+from reasoner.language.program import RuleFile
+
+DEFAULT_PACKS = ("identity", "functional", "linkkeys", "contexts", "curation")
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+_CHECKOUT = _PACKAGE.parent
+_IN_CHECKOUT = (_CHECKOUT / "pyproject.toml").is_file() and (_CHECKOUT / "rules" / "identity.dl").is_file()
+SHIPPED: Path = (_CHECKOUT if _IN_CHECKOUT else _PACKAGE) / "rules"
+
+
+def find_rule_files(rules: Sequence[str | Path], extra: Sequence[str | Path]) -> list[RuleFile]:
+    """`rules` replaces the default packs and `extra` adds to them. Each is a file, a folder or a pack's stem."""
+    chosen = [found for name in rules for found in _find(name)] if rules else [_pack(stem) for stem in DEFAULT_PACKS]
+    added = [found for name in extra for found in _find(name)]
+    edited = {path.name for _, path in added if not _is_shipped(path) and path.stem in DEFAULT_PACKS}
+    files: dict[Path, RuleFile] = {}
+    for name, path in (*chosen, *added):
+        if path.resolve() not in files and not (_is_shipped(path) and path.name in edited):
+            files[path.resolve()] = _read(path.name if _is_shipped(path) else name, path)
+    return list(files.values())
+
+
+def _pack(stem: str) -> tuple[str, Path]:
+    return f"{stem}.dl", SHIPPED / f"{stem}.dl"
+
+
+def _is_shipped(path: Path) -> bool:
+    return path.resolve().parent == SHIPPED.resolve()
+
+
+def _find(given: str | Path) -> list[tuple[str, Path]]:
+    """The files that a name stands for, each with the name to show for it."""
+    name, path = str(given), Path(given)
+    packs = sorted(pack.stem for pack in _rule_files_in(SHIPPED))
+    try:
+        inside = _rule_files_in(path) if name and path.is_dir() else None
+        if inside:
+            return [(str(file), file) for file in inside]
+        if inside is None and name and path.exists():
+            return [(name, path)]
+    except OSError as error:
+        raise SamewiseError(f"cannot read {name}: {error.strerror}") from None
+    if name in packs:
+        return [_pack(name)]
+    if inside is not None:
+        raise SamewiseError(f"the folder {name} has no .dl files")
+    neighbours = [str(file) for file in _rule_files_in(path.parent)]
+    stem = name.removesuffix(".dl")
+    near = nearest(str(path), neighbours) or (stem if stem in packs else nearest(stem, packs))
+    hint = f"did you mean `{near}`?" if near else "the packs are " + ", ".join(packs)
+    raise SamewiseError(f"`{name}` is not a rule file, a folder or a pack; {hint}")
+
+
+def _rule_files_in(folder: Path) -> list[Path]:
+    # Editors and macOS leave hidden companions such as `.#a.dl` and `._a.dl`.
+    return sorted(file for file in folder.glob("*.dl") if not file.name.startswith(".") and not file.is_dir())
+
+
+def _read(name: str, path: Path) -> RuleFile:
+    try:
+        return RuleFile(name, decode(path.read_bytes(), name), path.absolute().parent)
+    except OSError as error:
+        raise SamewiseError(f"cannot read {name}: {error.strerror}") from None
+    except FetchError as error:
+        raise SamewiseError(str(error)) from None

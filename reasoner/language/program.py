@@ -1,0 +1,131 @@
+"""Rule files as one checked program."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from types import MappingProxyType
+
+from reasoner.language.diagnostics import Diagnostic, RuleError
+from reasoner.language.expressions import Resolver
+from reasoner.language.imports import check_import
+from reasoner.language.normalize import normalize
+from reasoner.language.parameters import parameter_values
+from reasoner.language.parser import parse_file
+from reasoner.language.predicates import BUILT_IN, PredicateChecker
+from reasoner.language.prefixes import WELL_KNOWN
+from reasoner.language.statements import ParsedFile, RuleStatement
+from reasoner.language.syntax import Rule
+from reasoner.language.tables import Import
+
+__all__ = ["Import", "Program", "RuleFile", "read_program"]
+
+
+@dataclass(frozen=True)
+class RuleFile:
+    """Imports are relative to `folder`, or else to the current folder."""
+
+    name: str
+    text: str
+    folder: Path | None = None
+
+
+@dataclass(frozen=True)
+class Program:
+    """`arities` always has the built-in relations, and `prefixes` the well-known prefixes."""
+
+    rules: tuple[Rule, ...]
+    arities: dict[str, int]
+    outputs: tuple[str, ...]
+    imports: tuple[Import, ...]
+    parameters: dict[str, str]
+    prefixes: dict[str, str]
+    warnings: tuple[Diagnostic, ...]
+
+
+def read_program(
+    files: Sequence[RuleFile], overrides: Mapping[str, str] = MappingProxyType({}), check_imports: bool = True
+) -> Program:
+    """Raises one RuleError with everything that is wrong. Without `check_imports`, no file is touched."""
+    diagnostics: list[Diagnostic] = []
+    parsed = [parse_file(file.name, file.text, diagnostics) for file in files]
+    prefixes = _merged_prefixes(parsed)
+    parameters = parameter_values(parsed, overrides, prefixes, diagnostics)
+    resolver = Resolver(parameters, diagnostics)
+    defined = {
+        *BUILT_IN,
+        *(head.name for file in parsed for statement in file.rules for head in statement.heads),
+        *(statement.predicate for file in parsed for statement in file.imports),
+    }
+    checker = PredicateChecker(prefixes, diagnostics)
+    rules = _rules(parsed, defined, resolver)
+    for rule in rules:
+        checker.add_rule(rule)
+    imports = [
+        _add_import(table, checker, check_imports, diagnostics)
+        for file, content in zip(files, parsed, strict=True)
+        for statement in content.imports
+        if (table := check_import(statement, file.folder or Path(), content.namespaces, resolver))
+    ]
+    outputs = [output for file in parsed for output in file.outputs]
+    if all(file.complete for file in parsed):
+        checker.warn_of_misspellings(defined, outputs)
+    diagnostics = _in_reading_order(diagnostics, files)
+    if any(diagnostic.severity == "error" for diagnostic in diagnostics):
+        raise RuleError(diagnostics)
+    return Program(
+        tuple(rules),
+        checker.arities,
+        tuple(dict.fromkeys(predicate for predicate, _ in outputs if predicate in checker.arities)),
+        tuple(imports),
+        parameters,
+        prefixes,
+        tuple(diagnostics),
+    )
+
+
+def _merged_prefixes(files: Sequence[ParsedFile]) -> dict[str, str]:
+    """Where files disagree, the first by name wins, so that their order changes nothing."""
+    prefixes = dict(WELL_KNOWN)
+    for file in sorted(files, key=lambda file: file.name, reverse=True):
+        prefixes |= file.namespaces.declared
+    return prefixes
+
+
+def _rules(files: Sequence[ParsedFile], defined: Collection[str], resolver: Resolver) -> list[Rule]:
+    rules = []
+    named: dict[str, RuleStatement] = {}
+    for statement in (statement for file in files for statement in file.rules):
+        first = named.setdefault(statement.name, statement) if statement.name else statement
+        if first is not statement:
+            if (first.heads, first.body) == (statement.heads, statement.body):
+                continue
+            hint = "proofs cite rules by name, so give one of them another"
+            resolver.report(f"the rule at {first.span} is also named `{statement.name}`", statement.span, hint)
+        rules += normalize(statement, defined, resolver)
+    return rules
+
+
+def _add_import(table: Import, checker: PredicateChecker, read: bool, diagnostics: list[Diagnostic]) -> Import:
+    if not table.columns:
+        table = replace(table, columns=("any",) * checker.arities.get(table.predicate, 0))
+    arity = sum(column != "skip" for column in table.columns)
+    if read:
+        try:
+            rows = table.rows()
+        except RuleError as error:
+            diagnostics += error.diagnostics
+        else:
+            arity = len(rows[0]) if rows else arity or 1
+            if not rows:
+                diagnostics.append(Diagnostic("warning", f"{table.name} has no rows", table.span))
+    checker.add_definition(table.predicate, arity, table.span)
+    return table
+
+
+def _in_reading_order(diagnostics: list[Diagnostic], files: Sequence[RuleFile]) -> list[Diagnostic]:
+    """Without repeats: the rules made from one statement with several heads share their faults."""
+    rank = {file.name: index for index, file in enumerate(files)}
+    return sorted(
+        dict.fromkeys(diagnostics),
+        key=lambda item: (rank.get(item.span.file, len(files)), item.span.file, item.span.line, item.span.column),
+    )
