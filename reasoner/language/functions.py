@@ -115,8 +115,9 @@ def problem(call: Call) -> str | None:
         return None
     try:
         texts = [_constant_text(argument) for argument in call.arguments[1:]]
-        pattern, *rest = [*texts, "", "", ""]
-        replacement, flags = rest[:2] if call.function == "REPLACE" else ("", rest[0])
+        if call.function == "REGEX":
+            texts.insert(1, "")
+        pattern, replacement, flags = [*texts, ""][:3]
         if flags is not None:
             re2_pattern(pattern or "", flags)
             re2_rewrite(replacement or "", flags)

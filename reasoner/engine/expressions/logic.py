@@ -16,11 +16,19 @@ def _if(condition: Operand, then: Operand, otherwise: Operand) -> Operand:
     return choose([(truth(condition), then), (negate(truth(condition)), otherwise)])
 
 
+def _not(operand: Operand) -> Operand:
+    return of_boolean(negate(truth(operand)))
+
+
+def _bound(operand: Operand) -> Operand:
+    return of_boolean(operand.defined)
+
+
 BUILT_INS: dict[str, Callable[..., Operand]] = {
-    "!": lambda operand: of_boolean(negate(truth(operand))),
+    "!": _not,
     "&&": lambda *operands: of_boolean(all_of(*map(truth, operands))),
     "||": lambda *operands: of_boolean(any_of(*map(truth, operands))),
     "IF": _if,
     "COALESCE": lambda *operands: choose([(operand.defined, operand) for operand in operands]),
-    "BOUND": lambda operand: of_boolean(operand.defined),
+    "BOUND": _bound,
 }

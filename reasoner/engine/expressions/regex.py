@@ -15,7 +15,8 @@ def _has_flag(flags: Sql, flag: str) -> Sql:
 
 
 def _map_tokens(text: str, token_pattern: str, name: str, translation: str) -> str:
-    return f"array_to_string(list_transform(regexp_extract_all({text}, {token_pattern}), lambda {name}: {translation}), '')"
+    tokens = f"regexp_extract_all({text}, {token_pattern})"
+    return f"array_to_string(list_transform({tokens}, lambda {name}: {translation}), '')"
 
 
 def _look_up(name: str, table: dict[str, str]) -> str:
