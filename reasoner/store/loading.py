@@ -1,13 +1,22 @@
-"""Loading: inputs in, published sources out."""
+"""Loading: inputs in, published sources out, all or none."""
 
-from collections.abc import Callable, Sequence
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from reasoner import terms
-from reasoner.store import database
+import duckdb
+
+from fetchers.documents import fetch
+from fetchers.errors import FetchError
+from fetchers.formats import Format, format_named
+from fetchers.inputs import Input, expand
+from reasoner.errors import SamewiseError
+from reasoner.store import database, naming
 from reasoner.store.catalog import Catalog, Source, SourceEntry, timestamp
+from reasoner.store.reading import Part, read
 
 if TYPE_CHECKING:
     import rdflib
@@ -17,7 +26,7 @@ if TYPE_CHECKING:
 class LoadReport:
     source: str
     statements: int
-    replaced: bool
+    replaced: bool  # whether a source had this name before, changed or not
     warnings: list[str]
     skipped: list[str]
 
@@ -32,32 +41,106 @@ def load(
     memory: str | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> list[LoadReport]:
-    import gzip
+    """Store each input as a source, or all of them as the one `source`. On an error, nothing changes."""
+    if source is not None and not (source.strip() and source.isprintable()):
+        raise SamewiseError(f"{source!r} cannot name a source; use visible characters")
+    with _reporting_faults(catalog, memory):
+        syntax = None if format is None else format_named(format)
+        stored = {entry.source.name: entry for entry in catalog.source_entries()}
+        groups = _group(expand(inputs), source, [entry.source for entry in stored.values()])
+        changed = {
+            name: items
+            for name, items in groups.items()
+            if name not in stored or stored[name].fingerprint != (_fingerprint(items, syntax) or None)
+        }
+        loaded = _store(catalog, changed, syntax, skip_invalid, memory, progress) if changed else {}
+    reports = []
+    for name, items in groups.items():
+        entry, skipped = loaded.get(name) or (stored[name], [])
+        warnings = list(entry.warnings)
+        if source is None and name not in stored and name != items[0].names[0] and items[0].names[0] in stored:
+            other = stored[items[0].names[0]].source
+            warnings.append(
+                f"{items[0].label}: loaded as {name!r}, beside the source {other.name!r} from {other.location}; "
+                "`samewise sources --remove NAME` removes either"
+            )
+        reports.append(LoadReport(name, entry.source.statements, name in stored, warnings, skipped))
+    return reports
 
-    import pyoxigraph
 
-    known = {entry.name for entry in catalog.sources()}
-    entries = []
-    with catalog.staging_many(len(inputs)) as folders:
-        for item, folder in zip(inputs, folders, strict=True):
-            path = Path(str(item))
-            data = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
-            parser = pyoxigraph.parse(data, pyoxigraph.RdfFormat.TURTLE, lenient=True)
-            rows = folder / "rows"
-            rows.write_text("".join(f"{q.subject}\t{q.predicate}\t{q.object}\n" for q in parser))
-            db = database.connect(None, memory)
-            db.execute(f"""
-                CREATE TABLE r AS FROM read_csv('{rows}', delim='\t', quote='', header=false, auto_detect=false,
-                    columns={{s: 'VARCHAR', p: 'VARCHAR', o: 'VARCHAR'}});
-                CREATE TABLE t AS SELECT {terms.sql_dictionary_id("term", "(row_number() OVER () - 1)")} id, term
-                FROM (SELECT DISTINCT unnest([s, p, o]) term FROM r) WHERE NOT {terms.sql_is_small_integer("term")};
-                COPY t TO '{folder}/terms.parquet'""")
-            [(count,)] = db.execute(f"""COPY (SELECT DISTINCT a.id s, b.id p,
-                coalesce(c.id, {terms.sql_small_integer_id("o")}) o, NULL::BIGINT g FROM r JOIN t a ON a.term = s
-                JOIN t b ON b.term = p LEFT JOIN t c ON c.term = o) TO '{folder}/quads.parquet'""").fetchall()
-            [(size,)] = db.execute("SELECT count(*) FROM t").fetchall()
-            rows.unlink()
-            stored = Source(source or path.name, str(path), count, size, timestamp(), folder)
-            entries.append(SourceEntry(stored, "", parser.prefixes, []))
-        catalog.publish_sources(entries)
-    return [LoadReport(e.source.name, e.source.statements, e.source.name in known, [], []) for e in entries]
+def _group(items: list[Input], source: str | None, stored: list[Source]) -> dict[str, list[Input]]:
+    if source is not None and items:
+        return {source: items}
+    return {name: [item] for name, item in zip(naming.source_names(items, stored), items, strict=True)}
+
+
+def _fingerprint(items: Sequence[Input], syntax: Format | None) -> str:
+    """Empty if an input must be read to know whether it has changed."""
+    prints = [fingerprint for item in items if (fingerprint := item.fingerprint())]
+    return "\n".join([str(syntax), *sorted(prints)]) if len(prints) == len(items) else ""
+
+
+def _store(
+    catalog: Catalog,
+    groups: dict[str, list[Input]],
+    syntax: Format | None,
+    skip_invalid: bool,
+    memory: str | None,
+    progress: Callable[[str], None] | None,
+) -> dict[str, tuple[SourceEntry, list[str]]]:
+    loaded = {}
+    with catalog.staging_many(len(groups) + 1) as (spill, *folders):
+        with closing(database.connect(spill, memory)) as db:
+            for (name, items), folder in zip(groups.items(), folders, strict=True):
+                if progress:
+                    progress(f"Loading {name}")
+                loaded[name] = _write_source(db, name, items, folder, syntax, skip_invalid)
+        catalog.publish_sources(entry for entry, _ in loaded.values())
+    return loaded
+
+
+def _write_source(
+    db: duckdb.DuckDBPyConnection,
+    name: str,
+    items: list[Input],
+    folder: Path,
+    syntax: Format | None,
+    skip_invalid: bool,
+) -> tuple[SourceEntry, list[str]]:
+    scratch = folder / "scratch"
+    scratch.mkdir()
+    fingerprint, before = _fingerprint(items, syntax), [item.fingerprint() for item in items]
+    parts = [
+        Part(fetch(item, scratch, syntax), scope, scratch, skip_invalid)
+        for item, scope in zip(items, naming.blank_node_scopes(name, items), strict=True)
+    ]
+    statements, terms = read(db, parts, folder)
+    shutil.rmtree(scratch)
+    for item, earlier in zip(items, before, strict=True):
+        if item.fingerprint() != earlier:
+            raise SamewiseError(f"{item.label}: the file changed while it was read; load it again")
+
+    parts.sort(key=lambda part: part.document.label)
+    skipped = [problem for part in parts for problem in part.findings.skipped]
+    warnings = [warning for part in parts for warning in part.findings.warnings(part.document.label)]
+    if statements == 0:
+        if skipped:
+            raise SamewiseError(f"{skipped[0]}; nothing in {name} is valid, so it was not loaded")
+        warnings.append(f"{name}: no statements")
+    prefixes = {prefix: iri for part in reversed(parts) for prefix, iri in part.findings.prefixes.items()}
+    location = ", ".join(sorted(item.location for item in items))
+    source = Source(name, location, statements, terms, timestamp(), folder)
+    # A source with lines left out is read again, so that they are reported again.
+    return SourceEntry(source, "" if skipped else fingerprint, prefixes, warnings), skipped
+
+
+@contextmanager
+def _reporting_faults(catalog: Catalog, memory: str | None) -> Iterator[None]:
+    try:
+        yield
+    except FetchError as error:
+        raise SamewiseError(str(error)) from None
+    except duckdb.OutOfMemoryException:
+        raise SamewiseError(f"loading needs more memory than {memory or 'this machine has'}") from None
+    except (OSError, duckdb.IOException) as error:
+        raise SamewiseError(f"cannot load into the workspace {catalog.path}: {error}") from None

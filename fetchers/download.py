@@ -1,0 +1,46 @@
+"""One document from the Web, saved to a file."""
+
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from fetchers.errors import FetchError
+from fetchers.formats import Format, format_of_media_type
+
+SILENCE_SECONDS = 30.0
+# The deadline moves with the data, so that a large dump has time and a server that only drips does not.
+DEADLINE_SECONDS = 120.0
+BYTES_PER_EXTRA_SECOND = 10_000
+
+_ACCEPT = (
+    "application/n-triples, application/n-quads, text/turtle;q=0.9, application/trig;q=0.9, "
+    "application/rdf+xml;q=0.8, application/ld+json;q=0.7, */*;q=0.1"
+)
+
+
+class Download(NamedTuple):
+    url: str  # after redirects
+    format: Format | None
+
+
+def download(url: str, target: Path, name: str) -> Download:
+    import httpx
+
+    deadline = time.monotonic() + DEADLINE_SECONDS
+    headers = {"Accept": _ACCEPT, "User-Agent": "samewise"}
+    try:
+        with httpx.stream("GET", url, headers=headers, follow_redirects=True, timeout=SILENCE_SECONDS) as response:
+            if not response.is_success:
+                raise FetchError(f"{name}: the server answered {response.status_code} {response.reason_phrase}")
+            # Gzip is undone with the file's own compression, because httpx does not notice when it is truncated.
+            gzipped = response.headers.get("Content-Encoding") == "gzip"
+            with target.open("wb") as file:
+                for chunk in response.iter_raw() if gzipped else response.iter_bytes():
+                    file.write(chunk)
+                    if time.monotonic() > deadline + response.num_bytes_downloaded / BYTES_PER_EXTRA_SECOND:
+                        raise FetchError(f"{name}: the server is too slow; download the file and load it from disk")
+            return Download(str(response.url), format_of_media_type(response.headers.get("Content-Type", "")))
+    except httpx.TimeoutException:
+        raise FetchError(f"{name}: the server sent nothing for {SILENCE_SECONDS:g} seconds") from None
+    except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
+        raise FetchError(f"{name}: cannot download: {error}") from None

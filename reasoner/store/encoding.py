@@ -1,0 +1,65 @@
+"""Statements as text, turned into a source's two files: `terms.parquet` and `quads.parquet`.
+
+`statements` is always a query with the text columns s, p, o and g. It is run once for each file, because reading the
+input again is faster than keeping its strings, and needs no memory.
+"""
+
+from pathlib import Path
+
+import duckdb
+
+from reasoner import terms
+from reasoner.store.database import sql_file_pattern
+
+# Distinct terms and scattered ids gain nothing from Parquet's dictionaries, which are slow to build.
+_PARQUET = "(FORMAT parquet, COMPRESSION lz4, DICTIONARY_SIZE_LIMIT 0, USE_TMP_FILE false)"
+# Joining on a hash is several times faster than on the text, which serves when two terms share a hash.
+JOIN_KEYS = ("hash({})", "{}")
+
+
+def write_terms(db: duckdb.DuckDBPyConnection, statements: str, folder: Path) -> int:
+    query = f"""
+        SELECT {terms.sql_dictionary_id("term", "(row_number() OVER () - 1)")} AS id, term
+        FROM (SELECT DISTINCT unnest([s, p, o, g]) AS term FROM ({statements}))
+        WHERE term IS NOT NULL AND NOT {terms.sql_is_small_integer("term")}"""
+    return _copy(db, query, folder / "terms.parquet")
+
+
+def sql_terms(folder: Path) -> str:
+    return f"read_parquet({sql_file_pattern(folder / 'terms.parquet')}, hive_partitioning = false)"
+
+
+def write_quads(db: duckdb.DuckDBPyConnection, statements: str, folder: Path) -> int:
+    """Write each statement once, in the ids of the folder's terms."""
+    for key in JOIN_KEYS:
+        distinct = _count(
+            db,
+            f"""CREATE OR REPLACE TABLE keyed AS
+            SELECT DISTINCT {key.format("s")} AS s, {key.format("p")} AS p,
+                CASE WHEN number IS NULL THEN {key.format("o")} END AS o, number,
+                CASE WHEN g IS NOT NULL THEN {key.format("g")} END AS g
+            FROM (
+                SELECT *, CASE WHEN {terms.sql_is_small_integer("o")} THEN {terms.sql_small_integer_id("o")} END number
+                FROM ({statements}))""",
+        )
+        db.execute(f"CREATE OR REPLACE TABLE ids AS SELECT {key.format('term')} AS key, id FROM {sql_terms(folder)}")
+        query = """
+            SELECT s.id AS s, p.id AS p, coalesce(o.id, number) AS o, g.id AS g
+            FROM keyed
+            JOIN ids s ON s.key = keyed.s
+            JOIN (FROM ids WHERE key IN (SELECT DISTINCT p FROM keyed)) p ON p.key = keyed.p
+            LEFT JOIN ids o ON o.key = keyed.o
+            LEFT JOIN (FROM ids WHERE key IN (SELECT DISTINCT g FROM keyed WHERE g NOT NULL)) g ON g.key = keyed.g"""
+        # Every term is in some statement, so two terms with one key always give the join a row too many.
+        if _copy(db, query, folder / "quads.parquet") == distinct:
+            break
+    return distinct
+
+
+def _copy(db: duckdb.DuckDBPyConnection, query: str, path: Path) -> int:
+    return _count(db, f"COPY ({query}) TO {terms.sql_string(str(path))} {_PARQUET}")
+
+
+def _count(db: duckdb.DuckDBPyConnection, statement: str) -> int:
+    [(count,)] = db.execute(statement).fetchall()
+    return int(count)
