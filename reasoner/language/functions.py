@@ -41,6 +41,8 @@ REFUSED: dict[str, str] = {
 _WORD = r"\pL\pM\p{Nd}\p{Pc}"
 ESCAPES_IN_CLASS = {r"\d": r"\p{Nd}", r"\D": r"\P{Nd}", r"\w": _WORD}
 ESCAPES = {**ESCAPES_IN_CLASS, r"\w": f"[{_WORD}]", r"\W": f"[^{_WORD}]"}
+# RE2 has these and SPARQL has not. \B and \C can match inside a character, and cutting there is fatal to DuckDB.
+REFUSED_ESCAPES = (r"\B", r"\C", r"\Q")
 CHARACTER = r"(?s)\\.|."
 PATTERN_TOKEN = r"(?s)\\.|\[\^?\]?(?:\[:[a-z^]+:\]|\\.|[^\]])*\]|."
 REPLACEMENT_TOKEN = r"\\[\\$]|\$[0-9]|[^\\$]"
@@ -67,6 +69,9 @@ def re2_pattern(pattern: str, flags: str) -> str:
     if "q" in flags:
         body = re.sub(r"[\\.+*?()|\[\]{}^$]", r"\\\g<0>", pattern)
     else:
+        for escape in re.findall(CHARACTER, pattern):
+            if escape in REFUSED_ESCAPES:
+                raise PatternError(f"`{escape}` is not part of SPARQL's regular expressions")
         body = "".join(map(translate, re.findall(PATTERN_TOKEN, pattern)))
     modes = re.sub("[xq]", "", flags)
     translated = f"(?{modes}){body}" if modes else body

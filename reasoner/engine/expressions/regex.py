@@ -1,9 +1,10 @@
 """REGEX and REPLACE. Constant patterns are translated for RE2 in advance, and patterns from the data row by row."""
 
+import re
 from collections.abc import Callable
 
 from reasoner.engine.expressions.operands import ERROR, Operand, of_boolean, of_string
-from reasoner.engine.expressions.sql import Sql, case, concat, constant, matches, sql, when
+from reasoner.engine.expressions.sql import Sql, case, concat, constant, matches, negate, sql, when
 from reasoner.language import functions
 from reasoner.language.functions import PatternError
 
@@ -37,7 +38,9 @@ def _pattern_from_data(pattern: Sql, flags: Sql) -> Sql:
         functions.CHARACTER,
         _has_flag(flags, "x"),
     )
-    body = case((_has_flag(flags, "q"), sql("regexp_escape({0})", pattern)), otherwise=translated)
+    refused = "|".join(map(re.escape, functions.REFUSED_ESCAPES))
+    allowed = negate(matches(pattern, rf"(?s)(?:\\.|[^\\])*(?:{refused}).*"))
+    body = case((_has_flag(flags, "q"), sql("regexp_escape({0})", pattern)), (allowed, translated))
     modes = sql("regexp_replace({0}, '[xq]', '', 'g')", flags)
     return when(matches(flags, f"[{functions.REGEX_FLAGS}]*"), concat("(?", modes, ")", body))
 

@@ -188,3 +188,28 @@ def render(root: Sql, let: Callable[[str], str] | None = None) -> str:
         return written[fragment]
 
     return write(root)
+
+
+def render_alone(root: Sql, **given: str) -> str:
+    """SQL that needs no projection around it: what is used twice becomes a field of the struct `own`.
+
+    The fragments read the `given` SQL as `own.NAME`. The lambdas follow one another, because the time that DuckDB takes
+    to plan lambdas inside lambdas doubles with each.
+    """
+    stages: list[dict[str, str]] = [given]
+
+    def let(definition: str) -> str:
+        name = f"part_{sum(map(len, stages))}"
+        needed = set(re.findall(r"own\.(\w+)", definition))
+        stage = 1 + max((index for index, fields in enumerate(stages) if needed & fields.keys()), default=0)
+        if stage == len(stages):
+            stages.append({})
+        stages[stage][name] = definition
+        return f"own.{name}"
+
+    result = render(root, let)
+    first, *later = (", ".join(f"{name} := {text}" for name, text in fields.items()) for fields in stages)
+    steps = f"[struct_pack({first})]"
+    for fields in later:
+        steps = f"list_transform({steps}, lambda own: struct_insert(own, {fields}))"
+    return f"list_transform({steps}, lambda own: {result})[1]"
