@@ -1,0 +1,161 @@
+"""Semi-naive evaluation of one stratum.
+
+All rules of a round read the state before it, so neither the facts nor their heights depend on the order of rules.
+After the first round, a rule runs once for each of its atoms that has news, with that atom reading only the news.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from time import perf_counter
+
+import duckdb
+
+from reasoner.engine import linear, shapes
+from reasoner.engine.dictionary import GrowingDictionary
+from reasoner.engine.heads import Candidates, Deriver
+from reasoner.engine.limits import Budget, Limits
+from reasoner.engine.relations import Relations
+from reasoner.engine.shapes import Closure
+from reasoner.engine.tables import Partition, Relation, Table
+from reasoner.language.diagnostics import fail
+from reasoner.language.strata import Stratum
+from reasoner.language.syntax import Rule
+
+# Statements are faster on wide rounds and a recursive query on narrow ones, so a run of narrow rounds switches over.
+_NARROW_ROUND_ROWS = 30_000
+_NARROW_ROUNDS = 6
+
+Found = dict[str, list[Candidates]]
+
+
+class Fixpoint:
+    def __init__(
+        self,
+        dictionary: GrowingDictionary,
+        relations: Relations,
+        closures: Mapping[str, Closure],
+        origins: Mapping[str, int],
+        limits: Limits,
+        progress: Callable[[str], None],
+    ) -> None:
+        self.deriver = Deriver(dictionary, relations)
+        self.seconds: defaultdict[str, float] = defaultdict(float)
+        self._database = dictionary.database
+        self._relations = relations
+        self._closures = closures
+        self._origins = origins
+        self._limits = limits
+        self._progress = progress
+        self._snapshots: dict[Rule, Table] = {}
+
+    def run(self, stratum: Stratum, rules: Sequence[Rule], given: Found) -> None:
+        """`rules` are those of the stratum that need a query, and `given` its facts."""
+        recursive = {
+            rule: atoms
+            for rule in rules
+            if (atoms := [index for index, atom in enumerate(rule.positive) if stratum.derives(atom)])
+        }
+        budget = Budget(self._limits)
+        found: Found = defaultdict(list, given)
+        for rule in rules:
+            self._derive(rule, self._inputs(rule), found, budget if rule in recursive else None, "")
+        news = self._commit(found, rules)
+        self._linearise(recursive, news)
+        narrow_rounds = rounds = 0
+        while news and recursive:
+            rounds += 1
+            size = sum(relation.rows for relation in news.values())
+            narrow_rounds = narrow_rounds + 1 if size < _NARROW_ROUND_ROWS else 0
+            if narrow_rounds > _NARROW_ROUNDS and self._finish_linear(recursive, news):
+                break
+            found = defaultdict(list)
+            computing = None
+            for rule, atoms in recursive.items():
+                for index in atoms:
+                    if (predicate := rule.positive[index].predicate) in news:
+                        inputs = self._inputs(rule, {index: news[predicate]})
+                        note = f", round {rounds + 1:,} with {size:,} new facts"
+                        if self._derive(rule, inputs, found, budget, note) and shapes.computes_values(rule):
+                            computing = rule
+            if computing:
+                budget.spend_round(computing)
+            news = self._commit(found, list(recursive))
+        self._relations.forget_news()
+
+    def _derive(self, rule: Rule, inputs: Sequence[Relation], found: Found, budget: Budget | None, note: str) -> bool:
+        with self._working_on([rule], note):
+            budget = budget if shapes.computes_values(rule) else None
+            candidates = self.deriver.derive(rule, inputs, self._origins[rule.name], budget)
+        if candidates:
+            found[rule.head.predicate].append(candidates)
+        return candidates is not None
+
+    def _inputs(self, rule: Rule, news: Mapping[int, Relation] | None = None) -> list[Relation]:
+        inputs = [(news or {}).get(index, self._relations[atom.predicate]) for index, atom in enumerate(rule.positive)]
+        if rule in self._snapshots:
+            inputs[1] = self._snapshots[rule]
+        return with_edges_for_copied_atom(rule, inputs, self._relations[rule.head.predicate])
+
+    def _commit(self, found: Found, rules: Sequence[Rule]) -> dict[str, Relation]:
+        self._relations.forget_news()
+        news = {}
+        for predicate, candidates in found.items():
+            closure = self._closures.get(predicate)
+            writers = (
+                [closure.transitivity] if closure else [rule for rule in rules if rule.head.predicate == predicate]
+            )
+            with self._working_on(writers, None):
+                news[predicate] = self._relations.add(predicate, candidates)
+        return news
+
+    def _linearise(self, recursive: dict[Rule, list[int]], news: Mapping[str, Relation]) -> None:
+        """If transitivity is the only recursion, it is enough to extend each path by one of the first facts."""
+        if len(recursive) == 1 and shapes.transitive_ends(rule := next(iter(recursive))):
+            first = news.get(rule.head.predicate)
+            if isinstance(first, Table):
+                # A copy, because later facts are appended to the first table.
+                name, _ = self._database.create(f"FROM {first.sql}")
+                self._snapshots[rule] = replace(first, sql=name)
+                recursive[rule] = [0]
+
+    def _finish_linear(self, recursive: Mapping[Rule, list[int]], news: Mapping[str, Relation]) -> bool:
+        predicates = {rule.head.predicate for rule in recursive}
+        predicate, frontier = next(iter(news.items()))
+        is_linear = all(len(atoms) == 1 and not rule.bindings for rule, atoms in recursive.items())
+        if not is_linear or len(predicates) > 1 or not isinstance(frontier, Table):
+            return False
+        rules = []
+        for rule, (recursive_atom,) in recursive.items():
+            inputs = [None if index == recursive_atom else item for index, item in enumerate(self._inputs(rule))]
+            rules.append(linear.LinearRule(rule, inputs, self._origins[rule.name]))
+        with self._working_on(list(recursive), ", all remaining rounds"):
+            if rest := linear.finish(rules, frontier, self._relations, self.deriver.context):
+                self._relations.add(predicate, [rest])
+        return True
+
+    @contextmanager
+    def _working_on(self, rules: Sequence[Rule], note: str | None) -> Iterator[None]:
+        """Shares the time among the rules, and blames the first for a lack of memory."""
+        if note is not None:
+            self._progress(f"rule {rules[0].name}{note}")
+        start = perf_counter()
+        try:
+            yield
+        except duckdb.OutOfMemoryException:
+            if not rules:
+                raise
+            hint = "allow more with --memory, free some disk space, or make the rule more selective"
+            raise fail(f"rule {rules[0].name} ran out of memory; the run is not saved", rules[0].span, hint) from None
+        for rule in rules:
+            self.seconds[rule.name] += (perf_counter() - start) / len(rules)
+
+
+def with_edges_for_copied_atom(rule: Rule, inputs: Sequence[Relation], head: Relation) -> list[Relation]:
+    ends = [relation.ends if isinstance(relation, Partition) else None for relation in inputs]
+    copied = shapes.copied_atom(rule, head.ends, ends) if isinstance(head, Partition) else None
+    return [
+        relation.edges if index == copied and isinstance(relation, Partition) else relation
+        for index, relation in enumerate(inputs)
+    ]

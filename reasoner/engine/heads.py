@@ -1,0 +1,125 @@
+"""From the matches of a rule's body to a table of new facts."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from reasoner.engine import body, negation
+from reasoner.engine.aggregation import aggregate, split_late
+from reasoner.engine.database import sql_rows
+from reasoner.engine.dictionary import GrowingDictionary
+from reasoner.engine.limits import Budget
+from reasoner.engine.operands import Context, Operand
+from reasoner.engine.provenance import ORIGIN_MASK, sql_why
+from reasoner.engine.rows import Rows, column_of
+from reasoner.engine.statistics import Statistics
+from reasoner.engine.tables import Partition, Relation, column_names
+from reasoner.language.syntax import Atom, Constant, Rule, Variable
+from reasoner.terms import Kind
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """A table of distinct facts, none of them known before."""
+
+    name: str
+    rows: int
+
+
+class Deriver:
+    def __init__(self, dictionary: GrowingDictionary, relations: Mapping[str, Relation]) -> None:
+        self._dictionary = dictionary
+        self._database = dictionary.database
+        self._relations = relations
+        self.context = Context(dictionary, Statistics(self._database))
+        self._scratch: list[str] = []
+
+    def derive(self, rule: Rule, inputs: Sequence[Relation], origin: int, budget: Budget | None) -> Candidates | None:
+        """`inputs` has the relation that each positive atom reads."""
+        targets = [item.target for item in rule.aggregates]
+        arguments = [variable for item in rule.aggregates for variable in item.arguments]
+        wanted = list(dict.fromkeys([*(item for item in rule.head.variables if item not in targets), *arguments]))
+        operands = body.operands_of(rule, inputs, wanted, self.context)
+        if operands is None:
+            return None
+        late = split_late(rule, inputs, operands)
+        rows = body.join(rule, operands, self._relations, self.context)
+        if late:
+            wanted = [variable for variable in dict.fromkeys([*wanted, *late.variables]) if rows.has(variable)]
+        matches = self._project(rule, rows, wanted, budget)
+        if rule.aggregates:
+            matches = aggregate(rule, matches, late, self.context, self._store)
+        known = self._relations[rule.head.predicate]
+        floor = known.stages[-1] if isinstance(known, Partition) and known.stages else 0
+        return self._new_facts(rule.head, matches, lambda height: sql_why(f"greatest({height}, {floor}) + 1", origin))
+
+    def given_facts(self, predicate: str, rows: Sequence[Sequence[int]]) -> Candidates | None:
+        """Each row has a fact's ids and then its origin, which is its whole `why` as its height is 0."""
+        names = column_names(len(rows[0]))
+        variables = tuple(map(Variable, names[:-1]))
+        kinds = (frozenset(Kind),) * len(variables)
+        facts = Operand(sql_rows(rows, names), variables, len(rows), kinds, 0, ORIGIN_MASK, distinct=False)
+        return self._new_facts(Atom(predicate, variables), facts, lambda origin: origin)
+
+    def _new_facts(self, head: Atom, matches: Operand, why: Callable[[str], str]) -> Candidates | None:
+        rows = Rows(self.context, matches)
+        negation.exclude(rows, head.terms, self._relations[head.predicate])
+        height = rows.height if rows.distinct or rows.lowest == rows.highest else f"min({rows.height})"
+        query = rows.select([*head_columns(head, self.context), f"{why(height)} AS why"])
+        if not rows.distinct:
+            keys = ", ".join(map(column_of, head.variables))
+            query += f" GROUP BY {keys}" if keys else " HAVING count(*) > 0"
+        name, count = self._database.create(query)
+        self._database.drop(*self._scratch, *([] if count else [name]))
+        self._scratch = []
+        return Candidates(name, count) if count else None
+
+    def _project(self, rule: Rule, rows: Rows, variables: Sequence[Variable], budget: Budget | None) -> Operand:
+        if not any(variable in rows.values for variable in variables):
+            return rows.operand(variables)
+        ids = [rows.own_id(variable) for variable in variables]
+        columns = [own or rows.text(variable) for own, variable in zip(ids, variables, strict=True)]
+        texts = [position for position, own in enumerate(ids) if own is None]
+        query = rows.select([*columns, rows.height])
+        if budget:
+            query += f" LIMIT {budget.matches_left + 1}"
+        table, count = self._create(query, len(variables))
+        if budget:
+            length = " + ".join(["0", *(f"strlen(c{position})" for position in texts)])
+            sizes = self._database.one(f"SELECT coalesce(sum({length}), 0), coalesce(max({length}), 0) FROM {table}")
+            budget.spend_matches(rule, count, *sizes)
+        return self._encoded(table, count, variables, texts, rows.lowest, rows.highest, distinct=False)
+
+    def _store(self, query: str, variables: Sequence[Variable], texts: Sequence[int], height: int) -> Operand:
+        return self._encoded(*self._create(query, len(variables)), variables, texts, height, height, distinct=True)
+
+    def _create(self, query: str, width: int) -> tuple[str, int]:
+        table, count = self._database.create(
+            f"FROM ({query}) AS matches({', '.join([*column_names(width), 'height'])})"
+        )
+        self._scratch.append(table)
+        return table, count
+
+    def _encoded(
+        self,
+        table: str,
+        count: int,
+        variables: Sequence[Variable],
+        texts: Sequence[int],
+        lowest: int,
+        highest: int,
+        distinct: bool,
+    ) -> Operand:
+        if texts:
+            table = self._dictionary.encode(table, [f"c{position}" for position in texts])
+            self._scratch.append(table)
+        kinds = (frozenset(Kind),) * len(variables)
+        return Operand(f"FROM {table}", tuple(variables), count, kinds, lowest, highest, distinct)
+
+
+def head_columns(head: Atom, context: Context) -> list[str]:
+    return [
+        f"CAST({context.dictionary.id(term.term)} AS BIGINT) AS c{position}"
+        if isinstance(term, Constant)
+        else f"{column_of(term)} AS c{position}"
+        for position, term in enumerate(head.terms)
+    ]

@@ -1,0 +1,64 @@
+"""Finishes a linear recursion in one recursive query, where a round costs microseconds and not a few statements."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from reasoner.engine import body, negation
+from reasoner.engine.heads import Candidates, head_columns
+from reasoner.engine.operands import Context, scan
+from reasoner.engine.provenance import ORIGIN_BITS, sql_why
+from reasoner.engine.statistics import Guesses
+from reasoner.engine.tables import Partition, Relation, Table
+from reasoner.language.syntax import Constant, Rule
+from reasoner.terms import kind_of
+
+_ANY_HEIGHT = 2 ** (62 - ORIGIN_BITS)
+
+
+@dataclass(frozen=True)
+class LinearRule:
+    """`inputs` has None for the one atom that reads the recursion's own facts."""
+
+    rule: Rule
+    inputs: Sequence[Relation | None]
+    origin: int
+
+
+def finish(
+    rules: Sequence[LinearRule], news: Table, relations: Mapping[str, Relation], context: Context
+) -> Candidates | None:
+    """All that follows from `news`. The rules have one head predicate and no bindings."""
+    tables = [
+        relation.members if isinstance(relation, Partition) else relation
+        for item in rules
+        for relation in (news, *item.inputs)
+        if relation
+    ]
+    constants = (kind_of(term.term) for item in rules for term in item.rule.head.terms if isinstance(term, Constant))
+    kinds = frozenset(constants).union(*(kinds for table in tables for kinds in table.kinds))
+    frontier = Table("frontier", news.rows, (kinds,) * len(news.kinds), 0, _ANY_HEIGHT)
+    steps = [step for item in rules if (step := _step(item, frontier, relations, context))]
+    if not steps:
+        return None
+    database, columns = context.dictionary.database, news.columns
+    name, rows = database.create(
+        f"WITH RECURSIVE frontier({columns}, why) USING KEY ({columns}, min(why)) AS "
+        f"(FROM {news.sql} UNION ({' UNION ALL '.join(steps)})) "
+        f"FROM frontier ANTI JOIN {news.sql} USING ({columns})"
+    )
+    if not rows:
+        database.drop(name)
+    return Candidates(name, rows) if rows else None
+
+
+def _step(item: LinearRule, frontier: Table, relations: Mapping[str, Relation], context: Context) -> str | None:
+    rule = item.rule
+    atom = rule.positive[item.inputs.index(None)]
+    first = scan(frontier, atom.terms, replace(context, statistics=Guesses()))
+    operands = body.operands_of(rule, item.inputs, rule.head.variables, context, first.variables)
+    if operands is None:
+        return None
+    # The frontier must probe, so that DuckDB builds each hash table once for all rounds.
+    rows = body.join(rule, operands, relations, context, first, build="other")
+    negation.exclude(rows, rule.head.terms, relations[rule.head.predicate])
+    return rows.select([*head_columns(rule.head, context), sql_why(f"{rows.height} + 1", item.origin)])

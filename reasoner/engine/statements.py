@@ -1,0 +1,92 @@
+"""The sources' statements under one dictionary, kept in the run's folder so that the run outlives its sources."""
+
+import os
+import shutil
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from reasoner.engine.database import Database, sql_parquet
+from reasoner.engine.dictionary import INHERITED_FILE, GrowingDictionary
+from reasoner.engine.tables import Table, empty_table, kinds_in, sql_kind_mask
+from reasoner.store.catalog import Source
+from reasoner.terms import Kind, literal
+
+_LARGEST_FILE = "quads.parquet"
+_OTHERS_FILE = "other-quads.parquet"
+
+
+def largest_source(sources: Sequence[Source]) -> Source | None:
+    return max(sources, key=lambda source: source.terms, default=None)
+
+
+def open_dictionary(database: Database, sources: Sequence[Source], folder: Path) -> GrowingDictionary:
+    """The largest source keeps its ids, so its files are shared and not rewritten."""
+    largest = largest_source(sources)
+    if largest:
+        _share(largest.folder / "terms.parquet", folder / INHERITED_FILE)
+        _share(largest.folder / "quads.parquet", folder / _LARGEST_FILE)
+    return GrowingDictionary(database, folder, largest.terms if largest else 0)
+
+
+def merge_sources(dictionary: GrowingDictionary, sources: Sequence[Source], folder: Path) -> None:
+    """Rewrites the other sources' statements with the run's ids. The dictionary must know the sources' names."""
+    largest = largest_source(sources)
+    others = [source for source in sources if source is not largest]
+    if not others:
+        return
+    database = dictionary.database
+    terms = sql_parquet(*(source.folder / "terms.parquet" for source in others))
+    quads = sql_parquet(*(source.folder / "quads.parquet" for source in others))
+    run_ids = dictionary.add_selected(f"SELECT DISTINCT term FROM {terms}")
+    new_ids, _ = database.create(
+        f"SELECT own.file_index AS file, own.id AS old, run.id FROM {terms} own JOIN {run_ids} run USING (term)"
+    )
+    columns = ", ".join(f"coalesce(new_{column}.id, {column}) AS {column}" for column in "spog")
+    joins = " ".join(
+        f"LEFT JOIN {new_ids} new_{column} ON new_{column}.file = own.file_index AND new_{column}.old = {column}"
+        for column in "spog"
+    )
+    names = [dictionary.id(literal(source.name)) for source in others]
+    source = f"CAST({names}[CAST(own.file_index AS BIGINT) + 1] AS BIGINT) AS source"
+    database.write_parquet(f"SELECT {columns}, {source} FROM {quads} own {joins}", folder / _OTHERS_FILE)
+    database.drop(run_ids, new_ids)
+
+
+def create_quads_view(database: Database, folder: Path, largest_name_id: int | None) -> None:
+    """The view `quads` (s, p, o, g, source)."""
+    if largest_name_id is None:
+        query = f"FROM {empty_table(4).sql} AS nothing(s, p, o, g, source)"
+    else:
+        source = f"CAST({largest_name_id} AS BIGINT) AS source"
+        query = f"SELECT s, p, o, g, {source} FROM {sql_parquet(folder / _LARGEST_FILE)}"
+    if (folder / _OTHERS_FILE).exists():
+        query += f" UNION ALL FROM {sql_parquet(folder / _OTHERS_FILE)}"
+    database.execute(f"CREATE VIEW quads AS {query}")
+
+
+def measure_asserted(database: Database) -> list[int]:
+    masks = ", ".join(map(sql_kind_mask, "spog"))
+    return [figure or 0 for figure in database.one(f"SELECT count(*), count(g), {masks} FROM quads")]
+
+
+def asserted_tables(measures: Sequence[int]) -> dict[str, Table]:
+    rows, in_graphs, *masks = measures
+    *kinds, graph_kinds = map(kinds_in, masks)
+    start = "(SELECT s AS c0, p AS c1, o AS c2"
+    end = "CAST(0 AS BIGINT) AS why FROM quads"
+    triple = Table(f"{start}, {end})", rows, tuple(kinds), distinct=False)
+    return {
+        "triple": triple,
+        "quad": replace(triple, sql=f"{start}, source AS c3, {end})", kinds=(*kinds, frozenset({Kind.LITERAL}))),
+        "in_graph": Table(
+            f"{start}, g AS c3, {end} WHERE g NOTNULL)", in_graphs, (*kinds, graph_kinds), distinct=False
+        ),
+    }
+
+
+def _share(original: Path, copy: Path) -> None:
+    try:
+        os.link(original, copy)
+    except OSError:
+        shutil.copyfile(original, copy)

@@ -1,0 +1,94 @@
+"""What the engine knows about a stored relation."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from reasoner.engine.database import Database
+from reasoner.engine.provenance import SQL_HEIGHT, SQL_ORIGIN
+from reasoner.terms import KIND_MASK, Kind
+
+Kinds = frozenset[Kind]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`sql` can follow FROM. It has the columns c0, c1, ..., and `why` unless the table holds a partition's members.
+
+    `kinds` lists what each column can hold, and the heights of the facts lie between `lowest` and `highest`.
+    """
+
+    sql: str
+    rows: int
+    kinds: tuple[Kinds, ...]
+    lowest: int = 0
+    highest: int = 0
+    distinct: bool = True
+
+    @property
+    def columns(self) -> str:
+        return ", ".join(column_names(len(self.kinds)))
+
+    def grown_by(self, new: "Table") -> "Table":
+        return replace(
+            self,
+            rows=self.rows + new.rows,
+            kinds=tuple(old | added for old, added in zip(self.kinds, new.kinds, strict=True)),
+            lowest=min(self.lowest, new.lowest) if self.rows else new.lowest,
+            highest=max(self.highest, new.highest),
+        )
+
+
+@dataclass(frozen=True)
+class Partition:
+    """A relation that is symmetric and transitive in the columns `ends`; its other columns are keys.
+
+    `edges` holds the facts that other rules gave it. `members` has the keys, a term and the number of its set, and no
+    two sets share a number, even under different keys. Each of `stages` is the greatest height of an edge after a
+    round, and every later edge is higher.
+    """
+
+    ends: tuple[int, int]
+    edges: Table
+    members: Table
+    stages: tuple[int, ...] = ()
+
+    @property
+    def rows(self) -> int:
+        return self.members.rows
+
+    @property
+    def keys(self) -> list[int]:
+        return [position for position in range(len(self.edges.kinds)) if position not in self.ends]
+
+
+Relation = Table | Partition
+
+
+def column_names(arity: int) -> list[str]:
+    return [f"c{position}" for position in range(arity)]
+
+
+def empty_table(arity: int) -> Table:
+    nulls = ", ".join(f"CAST(NULL AS BIGINT) AS {name}" for name in (*column_names(arity), "why"))
+    return Table(f"(SELECT {nulls} LIMIT 0)", 0, (frozenset(),) * arity)
+
+
+def sql_kind_mask(column: str) -> str:
+    return f"bit_or(1 << ({column} & {KIND_MASK}))"
+
+
+def kinds_in(mask: int | None) -> Kinds:
+    return frozenset(kind for kind in Kind if (mask or 0) >> kind & 1)
+
+
+def measure(database: Database, sql: str, arity: int) -> tuple[Table, Counter[int]]:
+    """A table's description, and its number of facts by origin."""
+    masks = ", ".join(map(sql_kind_mask, column_names(arity)))
+    groups = database.all(
+        f"SELECT CAST({SQL_ORIGIN} AS INTEGER), count(*), min({SQL_HEIGHT}), max({SQL_HEIGHT}), {masks} "
+        f"FROM {sql} GROUP BY 1"
+    )
+    table = replace(empty_table(arity), sql=sql)
+    for _, rows, lowest, highest, *found in groups:
+        table = table.grown_by(Table(sql, rows, tuple(map(kinds_in, found)), lowest, highest))
+    return table, Counter({origin: rows for origin, rows, *_ in groups})
