@@ -29,6 +29,8 @@ def parse_line(line: str) -> list[pyoxigraph.Quad]:
 
 def parse_document(document: Document, prefixes: dict[str, str]) -> Iterator[pyoxigraph.Quad]:
     """The statements of a document. Once they are read, `prefixes` has those that it declares."""
+    if document.format is Format.RDF_XML:
+        prefixes.update(_checked_xml_prefixes(document))
     syntax = pyoxigraph.RdfFormat.from_media_type(document.format.value)
     try:
         with document.path.open("rb") as file:
@@ -37,8 +39,6 @@ def parse_document(document: Document, prefixes: dict[str, str]) -> Iterator[pyo
             prefixes.update(parser.prefixes)
     except SyntaxError as error:
         raise _syntax_error(document, error) from None
-    if document.format is Format.RDF_XML:
-        _check_xml(document)
 
 
 def _valid_base(base: str | None) -> str | None:
@@ -61,24 +61,26 @@ def _syntax_error(document: Document, error: SyntaxError) -> FetchError:
                 line.decode()
             except UnicodeDecodeError as bad_byte:
                 return undecodable(document.label, number, bad_byte)
-    if document.format is Format.RDF_XML:
-        _check_xml(document)
     place = f"{document.label}:{error.lineno}" if error.lineno else document.label
     return FetchError(f"{place}: {_cause(error)}")
 
 
-def _check_xml(document: Document) -> None:
-    """pyoxigraph gives no line for an XML error, and takes a file that ends early for a whole one."""
+def _checked_xml_prefixes(document: Document) -> dict[str, str]:
+    """pyoxigraph forgets XML's prefixes, gives no line for an error, and takes a file that ends early as whole."""
     from xml.parsers import expat
 
+    prefixes: dict[str, str] = {}
+    parser = expat.ParserCreate(namespace_separator="\n")
+    parser.StartNamespaceDeclHandler = lambda prefix, iri: iri and prefixes.setdefault(prefix or "", iri)
     try:
         with document.path.open("rb") as file:
-            expat.ParserCreate().ParseFile(file)
+            parser.ParseFile(file)
     except expat.ExpatError as error:
         cause = expat.ErrorString(error.code)
         if cause == expat.errors.XML_ERROR_NO_ELEMENTS:
             cause = "the file ends early"
         raise FetchError(f"{document.label}:{error.lineno}: not well-formed XML: {cause}") from None
+    return prefixes
 
 
 def _cause(error: SyntaxError) -> str:
