@@ -20,7 +20,7 @@ def components(first: Integers, second: Integers) -> tuple[Integers, Integers]:
 
 def _roots(first: Integers, second: Integers, size: int) -> NDArray[np.signedinteger]:
     """Each pass hangs every tree under its least neighbour, which at least halves the trees in two passes."""
-    index_type = np.int32 if size < 2**31 else np.int64
+    index_type: type[np.signedinteger] = np.int32 if size < 2**31 else np.int64
     parent = np.arange(size, dtype=index_type)
     left, right = first.astype(index_type), second.astype(index_type)
     while len(left):

@@ -16,6 +16,8 @@ BUILT_IN = {
     "rotten": ("?x",),
     "rejected": ("?a", "?b"),
     "same": ("?a", "?b"),
+    "inferred": ("?a", "?b"),
+    "ignored_value": ("?where", "?value", "?reason"),
 }
 READ_ONLY = ("quad", "in_graph")
 

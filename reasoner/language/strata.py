@@ -37,7 +37,7 @@ def stratify(program: Program) -> list[Stratum]:
     for table in program.imports:
         rules[table.predicate, (None,) * 3 if table.predicate == "triple" else ()] = []
     for rule in sorted(program.rules, key=lambda rule: rule.name):
-        rules.setdefault(_node(rule.head), []).append(rule)
+        rules.setdefault(_node(rule.head, rule.is_fact), []).append(rule)
     patterns = [node for node in rules if node[1]]
 
     def read_by(atom: Atom) -> list[_Node]:
@@ -69,12 +69,12 @@ def stratify(program: Program) -> list[Stratum]:
     return strata
 
 
-def _node(atom: Atom) -> _Node:
+def _node(atom: Atom, is_fact: bool = False) -> _Node:
     if atom.predicate != "triple":
         return atom.predicate, ()
-    # Facts share a node for each predicate and class, or a file of them would make thousands.
-    _, predicate, value = (term.term if isinstance(term, Constant) else None for term in atom.terms)
-    return "triple", (None, predicate, None if value and value.startswith('"') else value)
+    pattern = tuple(term.term if isinstance(term, Constant) else None for term in atom.terms)
+    # Facts need nothing, so they can share a node; a file of them would otherwise make thousands.
+    return "triple", (None, pattern[1], None) if is_fact else pattern
 
 
 def _overlap(first: _Node, second: _Node) -> bool:
