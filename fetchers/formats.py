@@ -72,6 +72,8 @@ def sniff(head: str, hint: Format | None, name: str) -> Format:
     if _HTML.match(start):
         raise FetchError(f"{name}: this is an HTML page, not RDF; look on it for a link to the data")
     if _XML.match(start):
+        if "<Ontology" in start and not re.search(r"<(?:\w+:)?RDF\s|:about\s*=", start):
+            raise FetchError(f"{name}: this is OWL/XML, not RDF; save the ontology as RDF/XML or Turtle")
         return Format.RDF_XML
     if _JSON.match(start):
         return Format.JSON_LD

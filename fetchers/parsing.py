@@ -5,6 +5,7 @@ Parsing is lenient, because real dumps hold ill-formed IRIs and language tags. T
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 import pyoxigraph
 
@@ -13,6 +14,7 @@ from fetchers.errors import FetchError
 from fetchers.formats import Format
 from fetchers.text import undecodable
 
+_TOO_LONG = "a term is longer than the 16 MB that the parser can hold"
 _POSITION = re.compile(r"^Parser error (?:at|between) line [^:]*: ")
 
 
@@ -22,9 +24,13 @@ def parse_line(line: str) -> list[pyoxigraph.Quad]:
         # Files that were joined end to end keep their byte-order marks.
         return list(pyoxigraph.parse(line.lstrip("\ufeff").encode(), pyoxigraph.RdfFormat.N_QUADS, lenient=True))
     except UnicodeEncodeError as error:
-        raise ValueError(f"byte 0x{ord(error.object[error.start]) & 0xFF:02X} is not valid UTF-8") from None
+        raise ValueError(
+            f"byte 0x{ord(error.object[error.start]) & 0xFF:02X} is not valid UTF-8; save the file as UTF-8"
+        ) from None
     except SyntaxError as error:
         raise ValueError(_cause(error)) from None
+    except MemoryError:
+        raise ValueError(_TOO_LONG) from None
 
 
 def parse_document(document: Document, prefixes: dict[str, str]) -> Iterator[pyoxigraph.Quad]:
@@ -39,6 +45,8 @@ def parse_document(document: Document, prefixes: dict[str, str]) -> Iterator[pyo
             prefixes.update(parser.prefixes)
     except SyntaxError as error:
         raise _syntax_error(document, error) from None
+    except MemoryError:
+        raise FetchError(f"{document.label}: {_TOO_LONG}") from None
 
 
 def _valid_base(base: str | None) -> str | None:
@@ -53,14 +61,7 @@ def _syntax_error(document: Document, error: SyntaxError) -> FetchError:
         return FetchError(
             f"{document.label}: remote JSON-LD contexts are not fetched; put the context's content in place of its URL"
         )
-    with document.path.open("rb") as file:
-        for number, line in enumerate(file, 1):
-            if error.lineno and number > error.lineno:
-                break
-            try:
-                line.decode()
-            except UnicodeDecodeError as bad_byte:
-                return undecodable(document.label, number, bad_byte)
+    _check_encoding(document, error.lineno)
     place = f"{document.label}:{error.lineno}" if error.lineno else document.label
     return FetchError(f"{place}: {_cause(error)}")
 
@@ -76,11 +77,22 @@ def _checked_xml_prefixes(document: Document) -> dict[str, str]:
         with document.path.open("rb") as file:
             parser.ParseFile(file)
     except expat.ExpatError as error:
+        _check_encoding(document, error.lineno)
         cause = expat.ErrorString(error.code)
         if cause == expat.errors.XML_ERROR_NO_ELEMENTS:
             cause = "the file ends early"
-        raise FetchError(f"{document.label}:{error.lineno}: not well-formed XML: {cause}") from None
+        raise FetchError(f"{document.label}:{error.lineno}: bad XML: {cause}") from None
     return prefixes
+
+
+def _check_encoding(document: Document, last_line: int | None) -> None:
+    """A file in a legacy code page is a likelier cause of a syntax error than the one that the parser gives."""
+    with document.path.open("rb") as file:
+        for number, line in enumerate(islice(file, last_line), 1):
+            try:
+                line.decode()
+            except UnicodeDecodeError as error:
+                raise undecodable(document.label, number, error) from None
 
 
 def _cause(error: SyntaxError) -> str:

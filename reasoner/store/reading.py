@@ -35,6 +35,8 @@ class Part:
         if self.lines is None:
             with self._writer() as writer:
                 writer.add_document(document, skip_invalid)
+        elif scanning.has_long_line(self.lines):
+            self.tidy()
 
     def parse_lines(self, lines: Iterable[str]) -> None:
         with self._writer() as writer:
@@ -50,6 +52,8 @@ class Part:
     def tidy(self) -> None:
         """Copy the lines with one kind of line end, and parse those that DuckDB refuses to read."""
         copy = self.rows.with_suffix(".lines")
+        if self.lines == copy:
+            return
 
         def refused(source: TextIO, target: TextIO) -> Iterator[str]:
             for line in source:

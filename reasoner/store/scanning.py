@@ -11,7 +11,7 @@ from pathlib import Path
 from reasoner.store.database import sql_file_pattern
 from reasoner.terms import XSD, sql_string
 
-# DuckDB refuses a file in which a line is longer or holds the separator.
+# DuckDB cannot read a file in which a line is longer or holds the separator.
 LONGEST_LINE = 1 << 20
 SEPARATOR = "\x01"
 
@@ -22,6 +22,17 @@ _IRI = rf"<[A-Za-z][A-Za-z0-9+.\-]*:(?:{_AUTHORITY}(?:[/?]{_PATH})?|[{_CHARACTER
 _BLANK = r"_:[0-9a-z]+_[A-Za-z0-9_](?:[A-Za-z0-9_.\-]*[A-Za-z0-9_\-])?"
 _LANGUAGE = r"@[a-z]{2,3}(?:-[a-z]{4})?(?:-[a-z]{2})?"
 _LITERAL = rf'"(?:[^"\\\t]|\\["\\nrt])*"(?:{_LANGUAGE}|\^\^{_IRI})?'
+
+
+def has_long_line(path: Path) -> bool:
+    """DuckDB silently drops a last line that outgrows its buffer. Any such line spans one of these windows."""
+    window = LONGEST_LINE // 2
+    with path.open("rb") as file:
+        for offset in range(0, path.stat().st_size, window):
+            file.seek(offset)
+            if len(file.readline(window)) == window:
+                return True
+    return False
 
 
 def sql_is_plain(piece: str) -> str:

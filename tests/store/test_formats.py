@@ -94,6 +94,13 @@ def test_lexical_forms_are_kept(catalog, write, stored, name):
     assert stored(name) == {(A, P, term) for term in objects}
 
 
+def test_a_very_long_last_line_is_loaded_or_refused_but_never_dropped(catalog, write):
+    start = NT * 15_000
+    assert load(catalog, [write("a.nt", f'{start}{A} {P} "{"x" * 9_000_000}" .\n')])[0].statements == 5
+    with pytest.raises(SamewiseError, match=r"a\.nt:1: a term is longer"):
+        load(catalog, [write("a.nt", f'{A} {P} "{"x" * 17_000_000}" .\n')])
+
+
 @pytest.mark.parametrize("text", ["", "\n", "# note", "@prefix ex: <http://example.org/> .", "{}", "\ufeff"])
 def test_a_file_without_statements_gives_a_notice(catalog, write, stored, text):
     [report] = load(catalog, [write("a.nt", text)])
@@ -155,6 +162,8 @@ def test_a_statement_about_a_statement(catalog, write, stored, name):
         ("a.rdf", XML.removesuffix("</rdf:RDF>"), r"a\.rdf:6: .*ends early"),
         ("a.rdf", XML.replace("</ex:p>", "</ex:q>"), r"a\.rdf:4: .*mismatched tag"),
         ("a.rdf", XML.replace("UTF-8", "martian"), "unknown encoding 'martian'"),
+        ("a.rdf", XML.encode("cp1252"), r"a\.rdf:4: byte 0xE9"),
+        ("a.owl", '<Ontology xmlns="http://www.w3.org/2002/07/owl#"/>', "OWL/XML"),
         ("a.rdf", "<!DOCTYPE html><html></html>", "HTML page"),
         ("a.jsonld", '{"@context": "http://127.0.0.1:1/c", "@id": "x:a"}', "remote JSON-LD contexts"),
         ("a.jsonld", JSON_LD[:-5], r"a\.jsonld:1: "),
