@@ -37,7 +37,9 @@ class Dictionary:
         if missing := self._not_yet_known(wanted):
             listed = ", ".join(map(sql_string, missing)) if len(missing) <= _FEW else f"SELECT {sql_strings(missing)}"
             self.known.update(self.database.all(f"SELECT term, id FROM terms WHERE term IN ({listed})"))
-        return {term: self.known[term] for term in wanted if term in self.known}
+        found = {term: self.known[term] for term in wanted if term in self.known}
+        self._texts.update((term_id, term) for term, term_id in found.items())
+        return found
 
     def id(self, constant: str) -> int:
         return self.known[constant] if constant in self.known else self.ids([constant])[constant]

@@ -48,6 +48,7 @@ class SavedRun:
         self.origins: list[str] = details["origins"]
         self.dictionary = Dictionary(database, folder, details["terms"])
         self.dictionary.known.update(details["constants"])
+        self.dictionary.ids(details["constants"])
         self._folder = folder
         statements.create_quads_view(database, folder, details["largest"])
         given = statements.asserted_tables(details["asserted"])
@@ -62,6 +63,11 @@ class SavedRun:
                 if "members" in entry
                 else table
             )
+
+    def table(self, predicate: str) -> Table:
+        """The stored facts, which for a partition are its edges."""
+        relation = self.relations[predicate]
+        return relation.edges if isinstance(relation, Partition) else relation
 
     def _table(self, entry: Mapping[str, Any]) -> Table:
         kinds = tuple(frozenset(map(Kind, kinds)) for kinds in entry["kinds"])

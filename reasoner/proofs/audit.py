@@ -1,0 +1,114 @@
+"""Names the rule, the sources and the verdict of every link, in bulk."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+from reasoner.engine import body
+from reasoner.engine.database import sql_rows, sql_strings
+from reasoner.engine.operands import Context, Operand
+from reasoner.engine.provenance import ORIGIN_MASK, SQL_ORIGIN
+from reasoner.engine.rows import column_of
+from reasoner.engine.saved import SavedRun
+from reasoner.engine.statistics import Statistics
+from reasoner.engine.tables import empty_table
+from reasoner.language.syntax import Atom, Rule, Variable
+from reasoner.terms import split_literal
+
+_SOURCE = Variable("#source")
+
+
+def accepted_links(run: SavedRun) -> str:
+    """A query for (c0, c1). A rule may give `same` a pair directly, and then that is an accepted link too."""
+    return " UNION ".join(f"SELECT c0, c1 FROM {run.table(name).sql}" for name in _accepting(run))
+
+
+def create_audit(run: SavedRun) -> None:
+    """The table `audit`: c0, c1, status, rule, verdict (the rule that rejected the link) and sources."""
+    database = run.database
+    database.execute(f"CREATE OR REPLACE TABLE origins AS SELECT {sql_strings(run.origins)} AS name, unnest(range({len(run.origins)})) AS origin")
+    # A link is credited to the first of these relations that has it.
+    layers = dict.fromkeys(["link", "inferred", *_accepting(run)])
+    everything = " UNION ALL ".join(f"SELECT c0, c1, why, {rank} AS rank FROM {run.table(name).sql}" for rank, name in enumerate(layers))
+    links, _ = database.create(f"SELECT c0, c1, arg_min({SQL_ORIGIN}, rank) AS origin FROM ({everything}) GROUP BY c0, c1")
+    rejected, rotten = run.table("rejected").sql, run.table("rotten").sql
+    database.execute(
+        f"""CREATE OR REPLACE TABLE audit AS
+        SELECT l.c0, l.c1, rule.name AS rule, coalesce(s.sources, []) AS sources,
+            CASE WHEN a.c0 NOTNULL THEN 'accepted' WHEN verdict.name NOTNULL THEN 'rejected' ELSE 'unused' END AS status,
+            CASE WHEN a.c0 ISNULL THEN verdict.name END AS verdict
+        FROM {links} l
+        JOIN origins rule USING (origin)
+        LEFT JOIN ({accepted_links(run)}) a ON a.c0 = l.c0 AND a.c1 = l.c1
+        LEFT JOIN {rejected} r1 ON r1.c0 = l.c0 AND r1.c1 = l.c1
+        LEFT JOIN {rejected} r2 ON r2.c0 = l.c1 AND r2.c1 = l.c0
+        LEFT JOIN {rotten} r3 ON r3.c0 = l.c0
+        LEFT JOIN {rotten} r4 ON r4.c0 = l.c1
+        LEFT JOIN origins verdict ON verdict.origin = coalesce(r1.why, r2.why, r3.why, r4.why) & {ORIGIN_MASK}
+        LEFT JOIN ({_sources(run, links, list(layers))}) s ON s.c0 = l.c0 AND s.c1 = l.c1"""
+    )
+    database.drop(links)
+
+
+def totals(run: SavedRun) -> dict[str, Any]:
+    """A link that several sources state counts for each of them."""
+    create_audit(run)
+    counts = "count(*), count(*) FILTER (status = 'accepted'), count(*) FILTER (status = 'rejected')"
+    by_source = "(SELECT status, unnest(sources) AS source FROM audit)"
+
+    def grouped(name: str, table: str) -> list[dict[str, Any]]:
+        found = run.database.all(f"SELECT {name}, {counts} FROM {table} GROUP BY 1 ORDER BY 2 DESC, 1")
+        return [dict(zip((name, "links", "accepted", "rejected"), row, strict=True)) for row in found]
+
+    verdicts = run.database.all("SELECT verdict, count(*) FROM audit WHERE verdict NOTNULL GROUP BY 1 ORDER BY 2 DESC, 1")
+    return {
+        **dict(zip(("links", "accepted", "rejected"), run.database.one(f"SELECT {counts} FROM audit"), strict=True)),
+        "by_rule": grouped("rule", "audit"),
+        "by_verdict": [{"rule": rule, "rejected": links} for rule, links in verdicts],
+        "by_source": grouped("source", by_source),
+    }
+
+
+def _accepting(run: SavedRun) -> list[str]:
+    return [name for name in ("accepted", "same") if run.program.arities.get(name) == 2]
+
+
+def _sources(run: SavedRun, links: str, layers: list[str]) -> str:
+    """A query for the sources of the statements about each link's ends that its rule read."""
+    context = Context(run.dictionary, Statistics(run.database))
+    counts = dict(run.database.all(f"SELECT origin, count(*) FROM {links} GROUP BY 1"))
+    rules = defaultdict(list)
+    for rule in run.program.rules:
+        if rule.head.predicate in layers and not rule.aggregates:
+            rules[rule.name].append(rule)
+    queries = [f"SELECT c0, c1, c2 FROM {empty_table(3).sql}"]
+    for origin, count in counts.items():
+        for rule in rules[run.origins[origin]]:
+            ends = tuple(rule.head.variables)
+            if len(ends) == 2 and not set(ends) & dict(rule.bindings).keys():
+                sql = f"SELECT c0, c1, 0 FROM {links} WHERE origin = {origin}"
+                first = Operand(sql, ends, count, run.table(rule.head.predicate).kinds)
+                queries += _source_queries(run, rule, first, context)
+    found, _ = run.database.create(" UNION ".join(queries))
+    names = run.dictionary.texts(source for (source,) in run.database.all(f"SELECT DISTINCT c2 FROM {found}"))
+    if not names:
+        return f"SELECT c0, c1, CAST([] AS VARCHAR[]) AS sources FROM {found}"
+    named = f"{sql_rows([[source] for source in names], ['c2'])}, {sql_strings([split_literal(name).lexical for name in names.values()])} AS name"
+    return f"SELECT c0, c1, list_sort(list(name)) AS sources FROM {found} JOIN ({named}) USING (c2) GROUP BY c0, c1"
+
+
+def _source_queries(run: SavedRun, rule: Rule, first: Operand, context: Context) -> list[str]:
+    queries = []
+    for index, atom in enumerate(rule.positive):
+        if atom.predicate not in ("triple", "quad", "in_graph") or not set(atom.terms) & set(first.variables):
+            continue
+        source = atom.terms[3] if atom.predicate == "quad" else _SOURCE
+        kept = [other for position, other in enumerate(rule.positive) if position != index or atom.predicate == "in_graph"]
+        traced = replace(rule, positive=(*kept, Atom("quad", (*atom.terms[:3], source))))
+        inputs = [run.relations[other.predicate] for other in traced.positive]
+        wanted = [source] if isinstance(source, Variable) else []
+        if operands := body.operands_of(traced, inputs, wanted, context, first.variables):
+            rows = body.join(traced, operands, run.relations, context, first)
+            column = column_of(source) if isinstance(source, Variable) else str(run.dictionary.id(source.term))
+            queries.append(rows.select([*map(column_of, first.variables), column]))
+    return queries

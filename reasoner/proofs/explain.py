@@ -1,0 +1,71 @@
+"""Answers why a fact holds, and why two terms are not the same."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from reasoner.engine.saved import SavedRun
+from reasoner.proofs.paths import Graph
+from reasoner.proofs.proof import Details, Proof
+from reasoner.proofs.search import Search
+from reasoner.proofs.steps import Fact
+from reasoner.proofs.wording import fact_text, proofs_of, term_text
+from reasoner.terms import KIND_BITS
+
+# The evidence for a verdict can reach far into the graph; its first levels are what a curator reads.
+VERDICT_DEPTH = 3
+
+
+def explain(
+    run: SavedRun, predicate: str, terms: Sequence[str], prefixes: Mapping[str, str], depth: int | None = None
+) -> Proof:
+    def denial(reason: str, premises: Sequence[Proof] = ()) -> Proof:
+        details = Details(fact_text(predicate, terms, prefixes), size=sum(item._details.size for item in premises))
+        return Proof(fact_text(predicate, terms, {}), False, None, reason, None, tuple(premises), _details=details)
+
+    ids = run.dictionary.ids(terms)
+    if unknown := [term_text(term, prefixes) for term in dict.fromkeys(terms) if term not in ids]:
+        return denial(f"Nothing in this run mentions {' or '.join(unknown)}.")
+    fact = Fact(predicate, tuple(ids[term] for term in terms))
+    search = Search(run)
+    search.prove([fact], depth)
+    if fact in search.steps:
+        return proofs_of([fact], search.steps, run.dictionary, prefixes)[0]
+    if predicate == "same" and terms[0] == terms[1]:
+        return replace(denial("A term is the same as itself; no accepted link joins it to another."), holds=True)
+    if predicate not in ("same", "accepted"):
+        return denial("No source states it and no rule derives it.")
+    path = _candidate_path(run, *fact.ids) if predicate == "same" else list(fact.ids)
+    if not path:
+        return denial("No chain of candidate links joins them.")
+    possible = [
+        *(Fact("rejected", pair) for link in pairwise(path) for pair in (link, link[::-1])),
+        *(Fact("rotten", (vertex,)) for vertex in path),
+    ]
+    search.prove(possible, depth or VERDICT_DEPTH)
+    # One direction of a rejected link says it all.
+    verdicts = list({frozenset(item.ids): item for item in reversed(possible) if item in search.steps}.values())[::-1]
+    if not verdicts:
+        return denial("No rule derives it, and no verdict stands against it.")
+    texts = run.dictionary.texts(path)
+    chain = " = ".join(term_text(texts[vertex], prefixes) for vertex in path)
+    reason = f"Curation cut the shortest chain of candidate links between them: {chain}"
+    return denial(reason, proofs_of(verdicts, search.steps, run.dictionary, prefixes))
+
+
+def _candidate_path(run: SavedRun, start: int, end: int) -> list[int]:
+    import numpy as np
+
+    from reasoner.engine.components import components
+
+    links = " UNION ALL ".join(f"SELECT c0, c1 FROM {run.table(name).sql}" for name in ("link", "inferred", "same"))
+    if run.database.all(f"FROM ({links}) WHERE c0 IN ({start}, {end}) AND c1 IN ({start}, {end}) AND c0 != c1 LIMIT 1"):
+        return [start, end]
+    found = run.database.connection.execute(f"{links} UNION ALL VALUES ({start}, {start}), ({end}, {end})").fetchnumpy()
+    first, second = (np.asarray(found[column], dtype=np.int64) for column in ("c0", "c1"))
+    # Without their kinds the ids are dense, which is faster, and two rarely fall together; the path search is exact.
+    vertices, labels = components(first >> KIND_BITS, second >> KIND_BITS)
+    own = vertices[labels == labels[np.searchsorted(vertices, start >> KIND_BITS)]]
+    inside = np.isin(first >> KIND_BITS, own)
+    edges = zip(first[inside].tolist(), second[inside].tolist(), strict=True)
+    return Graph(((a, b, 0) for a, b in edges), run.dictionary.texts).path(start, end)

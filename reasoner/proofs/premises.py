@@ -1,0 +1,95 @@
+"""Finds what a rule matched to derive some facts, by running its body from their terms."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from reasoner.engine import body
+from reasoner.engine.database import sql_rows
+from reasoner.engine.dictionary import Dictionary
+from reasoner.engine.operands import Context, Operand
+from reasoner.engine.rows import Rows, column_of
+from reasoner.engine.saved import SavedRun
+from reasoner.engine.statistics import Guesses
+from reasoner.engine.tables import Relation, column_names
+from reasoner.language.syntax import Call, Constant, Rule, Term, Variable
+from reasoner.proofs.steps import Fact, Step
+from reasoner.terms import KIND_MASK, Kind
+
+SHOWN_MATCHES = 5
+_GOAL, _HEIGHT = Variable("#goal"), Variable("#height")
+
+Match = dict[Variable, Any]
+
+
+def find_steps(run: SavedRun, rule: Rule, inputs: Sequence[Relation], heights: Mapping[Fact, int]) -> dict[Fact, Step]:
+    """A step from the lowest premises, for each fact that the rule can derive from premises lower than the fact."""
+    goals = [fact for fact in heights if _fits_head(fact, rule, run.dictionary)]
+    if not goals:
+        return {}
+    context = Context(run.dictionary, Guesses())
+    stored = list(dict.fromkeys(variable for atom in rule.positive for variable in atom.variables))
+    pinned, first = _pinned_to(rule, stored, [[index, heights[fact], *fact.ids] for index, fact in enumerate(goals)])
+    operands = body.operands_of(pinned, inputs, stored, context, first.variables)
+    if operands is None:
+        return {}
+    rows = body.join(pinned, operands, run.relations, context, first, build="rows")
+    matches = _lowest_matches(rows, stored, every=bool(rule.aggregates))
+    # Ids depend on the order of loading, so ties are broken by text.
+    tied = (match[variable] for found in matches.values() if len(found) > 1 for match in found for variable in stored)
+    texts = run.dictionary.texts(tied)
+    steps = {}
+    for index, found in matches.items():
+        found.sort(key=lambda match: [texts.get(match[variable]) for variable in stored])
+        steps[goals[index]] = _step(rule, found, run.dictionary)
+    return steps
+
+
+def _fits_head(fact: Fact, rule: Rule, dictionary: Dictionary) -> bool:
+    seen: dict[Term, int] = {term: dictionary.id(term.term) for term in rule.head.terms if isinstance(term, Constant)}
+    return all(seen.setdefault(term, value) == value for term, value in zip(rule.head.terms, fact.ids, strict=True))
+
+
+def _pinned_to(rule: Rule, stored: Sequence[Variable], goals: list[list[int]]) -> tuple[Rule, Operand]:
+    """The goals as an operand, and the rule with the conditions that tie it to them."""
+    stands_for: dict[Term, Variable | None] = {item.target: None for item in rule.aggregates}
+    if len(rule.aggregates) == 1 and rule.aggregates[0].function in ("min", "max"):
+        stands_for[rule.aggregates[0].target] = rule.aggregates[0].arguments[0]
+    variables, conditions = [_GOAL, _HEIGHT], list(rule.conditions)
+    for position, term in enumerate(rule.head.terms):
+        meant = stands_for.get(term, term)
+        own = meant if isinstance(meant, Variable) and meant in stored and meant not in variables else None
+        variables.append(own or Variable(f"#head{position}"))
+        if isinstance(meant, Variable) and not own:
+            conditions.append(Call("SAMETERM", (meant, variables[-1])))
+    kinds = [frozenset(Kind(value & KIND_MASK) for value in column) for column in list(zip(*goals, strict=True))[2:]]
+    sql = f"{sql_rows(goals, column_names(len(variables)))}, 0"
+    operand = Operand(sql, tuple(variables), len(goals), (frozenset(), frozenset(), *kinds))
+    return replace(rule, conditions=tuple(conditions)), operand
+
+
+def _lowest_matches(rows: Rows, stored: Sequence[Variable], every: bool) -> dict[int, list[Match]]:
+    rows.where(f"{rows.height} < {column_of(_HEIGHT)}")
+    goal = column_of(_GOAL)
+    query = rows.select([goal, *map(column_of, stored), *[rows.text(variable) for variable in rows.values]])
+    if not every:
+        query += f" QUALIFY {rows.height} = min({rows.height}) OVER (PARTITION BY {goal})"
+    matches = defaultdict(list)
+    for index, *values in set(rows.context.dictionary.database.all(query)):
+        matches[index].append(dict(zip([*stored, *rows.values], values, strict=True)))
+    return matches
+
+
+def _step(rule: Rule, found: Sequence[Match], dictionary: Dictionary) -> Step:
+    counted = [variable for item in rule.aggregates for variable in item.arguments]
+    distinct: dict[tuple[object, ...], Match] = {}
+    for match in found:
+        distinct.setdefault(tuple(match[variable] for variable in counted), match)
+    shown = list(distinct.values())[:SHOWN_MATCHES]
+    premises = tuple(
+        Fact(atom.predicate, tuple(match[t] if isinstance(t, Variable) else dictionary.id(t.term) for t in atom.terms))
+        for match in shown
+        for atom in rule.positive
+    )
+    return Step(rule, premises, shown[0], matches=len(distinct), shown_matches=len(shown))
