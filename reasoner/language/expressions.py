@@ -1,6 +1,6 @@
 """Written expressions as checked ones: built-ins by their proper name, parameters by their value."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from reasoner.language import functions
 from reasoner.language.diagnostics import Diagnostic, counted, suggestion
@@ -21,7 +21,10 @@ def built_in_names() -> list[str]:
 
 
 class Resolver:
-    def __init__(self, parameters: Mapping[str, str], diagnostics: list[Diagnostic]) -> None:
+    def __init__(
+        self, parameters: Mapping[str, str], diagnostics: list[Diagnostic], relations: Collection[str] = ()
+    ) -> None:
+        self.relations = relations
         self.parameters = parameters
         self.diagnostics = diagnostics
 
@@ -37,7 +40,7 @@ class Resolver:
             return UNRESOLVED
         if isinstance(node, Compound):
             call = Call(function_name(node.name), tuple(map(self.resolve, node.arguments)), node.span)
-            return call if self._check(call, shorten(node.name, WELL_KNOWN)) else Call("", call.arguments, call.span)
+            return call if self._check(call, node.name) else Call("", call.arguments, call.span)
         return node
 
     def _parameter(self, parameter: Parameter) -> Constant:
@@ -48,7 +51,12 @@ class Resolver:
         self.report(f"unknown parameter `${name}`", parameter.span, hint)
         return UNRESOLVED
 
-    def _check(self, call: Call, written: str) -> bool:
+    def _check(self, call: Call, name: str) -> bool:
+        written = shorten(name, WELL_KNOWN)
+        if name in self.relations and call.function not in functions.ARITIES:
+            hint = f"write it as a part of the body; its negation is `~{written}(...)`"
+            self.report(f"`{written}` is a relation and cannot stand inside an expression", call.span, hint)
+            return False
         if call.function in functions.REFUSED:
             self.report(f"`{written}` is not available", call.span, functions.REFUSED[call.function])
             return False

@@ -1,7 +1,7 @@
 """A written rule as `Rule`s: one head each, plain atoms, ordered bindings, and every variable safe."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import count
 
 from reasoner.language import functions
@@ -24,20 +24,18 @@ _TESTS = frozenset(
 _Binding = tuple[Variable, Expression]
 
 
-def normalize(statement: RuleStatement, defined: Collection[str], resolver: Resolver) -> list[Rule]:
-    """`defined` holds the predicates of the whole program, which win over built-ins of the same name."""
+def normalize(statement: RuleStatement, resolver: Resolver) -> list[Rule]:
     name = statement.name or str(statement.span)
     head = statement.heads[0]
     constants = tuple(node for node in head.arguments if isinstance(node, Constant))
     if not statement.body and len(statement.heads) == 1 and 0 < len(constants) == len(head.arguments):
         return [Rule(name, statement.doc, statement.span, Atom(head.name, constants, head.span))]
-    return _Normalizer(statement, defined, resolver).rules(name)
+    return _Normalizer(statement, resolver).rules(name)
 
 
 class _Normalizer:
-    def __init__(self, statement: RuleStatement, defined: Collection[str], resolver: Resolver) -> None:
+    def __init__(self, statement: RuleStatement, resolver: Resolver) -> None:
         self._statement = statement
-        self._defined = defined
         self._resolver = resolver
         nodes = [*statement.heads, *(part.node for part in statement.body)]
         self._written = [inner for node in nodes for inner in walk(node) if isinstance(inner, Variable)]
@@ -77,12 +75,14 @@ class _Normalizer:
         self._conditions.append(Call("!", (condition,), self._statement.span) if part.negated else condition)
 
     def _is_atom(self, node: Application) -> bool:
-        if node.name in self._defined:
+        """The program's own predicates win over built-ins of the same name."""
+        relations = self._resolver.relations
+        if node.name in relations:
             return True
         name = function_name(node.name)
         if name in functions.ARITIES or name in functions.REFUSED:
             return name not in _TESTS and node.name.islower() and not name.startswith("<")
-        return not (node.name.isupper() and nearest(name, built_in_names()) and not nearest(name, self._defined))
+        return not (node.name.isupper() and nearest(name, built_in_names()) and not nearest(name, relations))
 
     def _atom(self, node: Application, computed: list[_Binding]) -> Atom:
         self._require_arguments(node)

@@ -1,8 +1,9 @@
 """Reads the statements of one file. After an error it goes on with the next statement."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
-from itertools import count
+from itertools import count, pairwise
 
 from reasoner.language.diagnostics import Diagnostic, RuleError, fail, suggestion
 from reasoner.language.expression_parser import COMPARISON, PREDICATE_TOKENS, ExpressionParser
@@ -25,7 +26,13 @@ _NAME_EXAMPLE = 'write `#[name("my-rule")]`'
 
 
 def parse_file(name: str, text: str, diagnostics: list[Diagnostic]) -> ParsedFile:
-    return _FileParser(TokenizedText(name, text), diagnostics).parse()
+    source = TokenizedText(name, text)
+    # Only a Python caller can pass a lone surrogate; no later step could encode it.
+    if surrogate := re.search("[\ud800-\udfff]", source.text):
+        place = source.span(*surrogate.span())
+        diagnostics.append(Diagnostic("error", "this is not valid Unicode", place, "read the file as UTF-8"))
+        return ParsedFile(name, Namespaces(), complete=False)
+    return _FileParser(source, diagnostics).parse()
 
 
 class _FileParser(ExpressionParser):
@@ -117,9 +124,21 @@ class _FileParser(ExpressionParser):
             while self.accept(",") and self.token.kind != ".":
                 body.append(self._body_part())
             self._end_statement("`,` or `.`", "separate the parts of a body with `,` and end the rule with `.`")
+            self._warn_of_prolog_variables(start)
         else:
             self._end_statement("`:-` or `.`", "a rule is `head(?x) :- body(?x) .` and a fact is `head(a) .`")
         self._file.rules.append(RuleStatement(name, doc, heads[0].span, tuple(heads), tuple(body)))
+
+    def _warn_of_prolog_variables(self, start: int) -> None:
+        """`a(X) :- b(X)` is legal, since `X` is a constant, but it would silently match nothing."""
+        tokens = self.source.tokens[start : self.index]
+        if any(token.kind == "variable" for token in tokens):
+            return
+        names = [token for token, after in pairwise(tokens) if token.kind == "name" and after.kind in (",", ")")]
+        uses = Counter(name.text for name in names)
+        if name := next((name for name in names if name.text[0].isupper() and uses[name.text] > 1), None):
+            hint = f"a variable is written `?{name.text}`, and a constant may be written `<{name.text}>`"
+            self.diagnostics.append(Diagnostic("warning", f"`{name.text}` is a constant", self.span_of(name), hint))
 
     def _body_part(self) -> BodyPart:
         if self.at_keyword("NOT") and self.following.kind in PREDICATE_TOKENS:

@@ -1,6 +1,6 @@
 """Rule files as one checked program."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from types import MappingProxyType
@@ -50,14 +50,14 @@ def read_program(
     parsed = [parse_file(file.name, file.text, diagnostics) for file in files]
     prefixes = _merged_prefixes(parsed)
     parameters = parameter_values(parsed, overrides, prefixes, diagnostics)
-    resolver = Resolver(parameters, diagnostics)
     defined = {
         *BUILT_IN,
         *(head.name for file in parsed for statement in file.rules for head in statement.heads),
         *(statement.predicate for file in parsed for statement in file.imports),
     }
+    resolver = Resolver(parameters, diagnostics, defined)
     checker = PredicateChecker(prefixes, diagnostics)
-    rules = _rules(parsed, defined, resolver)
+    rules = _rules(parsed, resolver)
     for rule in rules:
         checker.add_rule(rule)
     imports = [
@@ -91,7 +91,7 @@ def _merged_prefixes(files: Sequence[ParsedFile]) -> dict[str, str]:
     return prefixes
 
 
-def _rules(files: Sequence[ParsedFile], defined: Collection[str], resolver: Resolver) -> list[Rule]:
+def _rules(files: Sequence[ParsedFile], resolver: Resolver) -> list[Rule]:
     rules = []
     named: dict[str, RuleStatement] = {}
     for statement in (statement for file in files for statement in file.rules):
@@ -101,7 +101,7 @@ def _rules(files: Sequence[ParsedFile], defined: Collection[str], resolver: Reso
                 continue
             hint = "proofs cite rules by name, so give one of them another"
             resolver.report(f"the rule at {first.span} is also named `{statement.name}`", statement.span, hint)
-        rules += normalize(statement, defined, resolver)
+        rules += normalize(statement, resolver)
     return rules
 
 
@@ -116,8 +116,7 @@ def _add_import(table: Import, checker: PredicateChecker, read: bool, diagnostic
             diagnostics += error.diagnostics
         else:
             arity = len(rows[0]) if rows else arity or 1
-            if not rows:
-                diagnostics.append(Diagnostic("warning", f"{table.name} has no rows", table.span))
+            diagnostics += table.warnings()
     checker.add_definition(table.predicate, arity, table.span)
     return table
 

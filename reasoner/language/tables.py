@@ -19,7 +19,11 @@ _NUMBER_COLUMNS = {"int": ("integer", "[+-]?[0-9]+"), "double": ("double", f"[+-
 COLUMN_TYPES = ("any", "string", *_NUMBER_COLUMNS, "skip")
 
 _MAX_REPORTED_ROWS = 20
+_WITH_COMMA = "text, because of its comma"
 _DELIMITERS = {",": ",", ";": ";", "\t": "\\t", "|": "|"}
+
+# For each column of type `any`, what its cells were taken for, and the first cell of each sort.
+_Guesses = dict[int, dict[str, Span]]
 
 
 @dataclass(frozen=True)
@@ -42,19 +46,23 @@ class Import:
 
     def rows(self) -> list[tuple[str, ...]]:
         """The file is read once, so a run uses the very rows that were checked."""
-        return self._rows
+        return self._content[0]
+
+    def warnings(self) -> list[Diagnostic]:
+        return self._content[1]
 
     @cached_property
-    def _rows(self) -> list[tuple[str, ...]]:
+    def _content(self) -> tuple[list[tuple[str, ...]], list[Diagnostic]]:
         rows: list[tuple[str, ...]] = []
         errors: list[Diagnostic] = []
+        guesses: _Guesses = {}
         columns = self.columns
         for number, line, cells in self._records():
             if len(rows) == self.limit:
                 break
             columns = columns or ("any",) * len(cells)
             try:
-                rows.append(self._row(cells, columns, number, line))
+                rows.append(self._row(cells, columns, number, line, guesses))
             except RuleError as error:
                 errors += error.diagnostics
             if len(errors) == _MAX_REPORTED_ROWS:
@@ -63,7 +71,9 @@ class Import:
                 break
         if errors:
             raise RuleError(errors)
-        return rows
+        if not rows:
+            return rows, [Diagnostic("warning", f"{self.name} has no rows", self.span)]
+        return rows, [doubt for position, found in guesses.items() if (doubt := _doubt(position, found))]
 
     def _text(self) -> str:
         import gzip
@@ -92,7 +102,7 @@ class Import:
         # Excel may name the delimiter in a first line.
         announced = re.fullmatch(r"sep=([^\"\r\n])\s*", lines[0]) if lines else None
         skipped = start = 1 if announced else 0
-        delimiter = announced[1] if announced else self.delimiter
+        delimiter = announced[1] if announced else self._delimiter_of(lines)
         reader = csv.reader(
             lines[skipped:],
             delimiter=delimiter,
@@ -111,14 +121,27 @@ class Import:
             hint = "put the whole cell in quotes and double the quotes inside it, or import with `quoting=false`"
             raise fail(f"cannot read this row: {error}", self._place(start + 1, lines[start].rstrip()), hint) from None
 
-    def _row(self, cells: list[str], columns: tuple[str, ...], number: int, line: str) -> tuple[str, ...]:
-        if len(cells) != len(columns):
+    def _delimiter_of(self, lines: list[str]) -> str:
+        """A spreadsheet's "CSV" may have semicolons or tabs. They count only if the first row needs them."""
+        first = next((line for line in lines if line.strip()), "")
+        fitting = [other for other in _DELIMITERS if first.count(other) == len(self.columns) - 1 > 0]
+        return fitting[0] if len(fitting) == 1 and self.delimiter not in first else self.delimiter
+
+    def _row(
+        self, cells: list[str], columns: tuple[str, ...], number: int, line: str, guesses: _Guesses
+    ) -> tuple[str, ...]:
+        if len(cells) < len(columns) or any(map(str.strip, cells[len(columns) :])):
             message = f"this row has {counted(len(cells), 'cell')}, but the import at {self.span} needs {len(columns)}"
             raise fail(message, self._place(number, line), self._width_hint(line, len(columns)))
         terms = []
-        for position, (cell, column) in enumerate(zip(cells, columns, strict=True), 1):
+        for position, (cell, column) in enumerate(zip(cells, columns, strict=False), 1):
             try:
-                if column != "skip":
+                if column == "any" and not cell.lstrip().startswith(("<", '"', "_:")):
+                    term, sort = self._guess(cell.strip())
+                    terms.append(term)
+                    if sort not in guesses.setdefault(position, {}):
+                        guesses[position][sort] = self._place(number, line, cell)
+                elif column != "skip":
                     terms.append(self._term(cell, column))
             except ValueError as error:
                 raise fail(
@@ -135,16 +158,20 @@ class Import:
             if not re.fullmatch(pattern, text):
                 raise ValueError(f"a number of type `{column}`: {text!r}")
             return literal(text, XSD + datatype)
-        if text.startswith(("<", '"', "_:")):
-            try:
-                return parse_constant(text, self.namespaces)
-            except RuleError as error:
-                raise ValueError(f"a term: {error.diagnostics[0].message}") from None
+        try:
+            return parse_constant(text, self.namespaces)
+        except RuleError as error:
+            raise ValueError(f"a term: {error.diagnostics[0].message}") from None
+
+    def _guess(self, text: str) -> tuple[str, str]:
         if bare := bare_datatype(text):
-            return literal(text, bare)
+            return literal(text, bare), "a boolean" if text.isalpha() else "a number"
         if re.fullmatch(NAME, text):
-            return f"<{self.namespaces.base}{text}>"
-        return bare_iri(text, self.namespaces) or literal(text)
+            return f"<{self.namespaces.base}{text}>", "a name (a relative IRI)"
+        if re.fullmatch(r"[+-]?[0-9][0-9.\s]*,[0-9][0-9,.]*", text):
+            return literal(text), _WITH_COMMA
+        iri = bare_iri(text, self.namespaces)
+        return (iri, "an IRI") if iri else (literal(text), "text")
 
     def _width_hint(self, line: str, width: int) -> str:
         for delimiter, written in _DELIMITERS.items():
@@ -154,6 +181,19 @@ class Import:
 
     def _place(self, number: int, line: str, cell: str = "") -> Span:
         return Span(self.name, number, max(line.find(cell), 0) + 1, len(cell or line), line)
+
+
+def _doubt(position: int, found: dict[str, Span]) -> Diagnostic | None:
+    """A mixed column points to a stray header or total, a mistyped number, or one-word text taken for a name."""
+    if _WITH_COMMA in found:
+        hint = "write numbers like `1250.75`, or read the column as `string` in `format=(...)`"
+        return Diagnostic("warning", f"cell {position} is read as {_WITH_COMMA}", found[_WITH_COMMA], hint)
+    if len(found) == 1:
+        return None
+    (first, first_place), (second, place), *_ = found.items()
+    message = f"cell {position} is read as {second} here, but as {first} in line {first_place.line}"
+    hint = "give the column a type in `format=(...)`, such as `string`; remove rows that hold no data"
+    return Diagnostic("warning", message, place, hint)
 
 
 def _cell_hint(line_number: int) -> str:
