@@ -51,10 +51,8 @@ def excuse(function, arguments, mine, theirs):
         return "our integers have 20 digits; pyoxigraph's have 64 bits"
     if mine is None and _size(theirs) >= 10**20:
         return "our decimals stay below 1e20; pyoxigraph's below 1.7e20"
-    if function == "SUBSTR" and theirs is None and any(_size(text) >= 2**62 or '"-' in text for text in arguments):
-        return "in SPARQL, SUBSTR takes any positions"
-    if function == "SUBSTR" and arguments[1] == term("0"):
-        return "in SPARQL, position 0 is just before the text"
+    if function == "SUBSTR" and theirs is None and sum(map(_size, arguments[1:])) >= 2**63:
+        return "pyoxigraph adds the two positions in 64 bits"
     if function == "REPLACE" and mine is None and re.search(r"[\\$]", arguments[2]):
         return "replacements follow XPath, where a stray backslash or dollar sign is an error"
     if function in ("*", "/") and theirs is None and is_exact(mine) and all(map(is_exact, arguments)):

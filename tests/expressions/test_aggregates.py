@@ -31,7 +31,7 @@ def aggregate(function, texts):
     [
         [*samples.RESOURCES, term("<http://example.org/a/b>"), term("<http://example.org/a!>"), '"a"'],
         [text for text in samples.STRINGS if text.endswith('"')],
-        [term(text) for text in ['10', '9', '-1', '2.5', '"3"^^xsd:double', '"-INF"^^xsd:float', '999999999999999999']],
+        [term(text) for text in ["10", "9", "-1", "2.5", '"3"^^xsd:double', '"-INF"^^xsd:float', "999999999999999999"]],
         samples.BOOLEANS,
         [text for text in samples.TIMES[2:] if datatype(text) == "dateTime"],
     ],

@@ -74,7 +74,7 @@ def test_narrow_kinds_and_constants_change_no_result(function, size):
 
 def test_substrings():
     texts = [term(text) for text in ('""', '"abcde"', '"é😀é"@en', r'"q\"\\n"')]
-    rows = list(product(texts, *[[term(str(number)) for number in (1, 2, 3, 5, 6, 100)]] * 2))
+    rows = list(product(texts, *[[term(str(number)) for number in (-2, 0, 1, 2, 3, 5, 6, 100)]] * 2))
     assert ours(call("SUBSTR", 3), rows) == oracle(call("SUBSTR", 3), rows)
 
 
