@@ -43,10 +43,11 @@ def write_quads(db: duckdb.DuckDBPyConnection, statements: str, folder: Path) ->
                 FROM ({statements}))""",
         )
         db.execute(f"CREATE OR REPLACE TABLE ids AS SELECT {key.format('term')} AS key, id FROM {sql_terms(folder)}")
+        # One large join at a time: two in one query can run out of memory instead of spilling.
+        db.execute("CREATE OR REPLACE TABLE keyed AS SELECT id AS s, p, o, number, g FROM keyed JOIN ids ON key = s")
         query = """
-            SELECT s.id AS s, p.id AS p, coalesce(o.id, number) AS o, g.id AS g
+            SELECT keyed.s, p.id AS p, coalesce(o.id, number) AS o, g.id AS g
             FROM keyed
-            JOIN ids s ON s.key = keyed.s
             JOIN (FROM ids WHERE key IN (SELECT DISTINCT p FROM keyed)) p ON p.key = keyed.p
             LEFT JOIN ids o ON o.key = keyed.o
             LEFT JOIN (FROM ids WHERE key IN (SELECT DISTINCT g FROM keyed WHERE g NOT NULL)) g ON g.key = keyed.g"""
