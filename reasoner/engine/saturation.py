@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -18,6 +17,7 @@ from reasoner.engine.relations import Relations
 from reasoner.engine.rows import Rows
 from reasoner.engine.saved import save_relation
 from reasoner.language.program import Program
+from reasoner.language.rulebook import Rulebook
 from reasoner.language.strata import Stratum
 from reasoner.language.syntax import Call, Constant, Expression, Rule, variables_in
 from reasoner.store.catalog import Source
@@ -28,38 +28,37 @@ Given = Mapping[tuple[str, str], Sequence[Sequence[str]]]
 
 
 def saturate(
-    program: Program,
-    strata: Sequence[Stratum],
+    database: Database,
+    rulebook: Rulebook,
     sources: Sequence[Source],
     folder: Path,
-    memory: str | None,
     limits: Limits,
     progress: Callable[[str], None],
 ) -> dict[str, Any]:
     """Returns what `SavedRun` needs to read the folder."""
-    with closing(Database(folder / "spill", memory)) as database:
-        progress("reading the sources")
-        imported: dict[tuple[str, str], list[Sequence[str]]] = defaultdict(list)
-        for table in program.imports:
-            imported[table.predicate, table.name] += table.rows()
-        names = [literal(source.name) for source in sources]
-        constants = {*names, *(term for rule in program.rules if not rule.is_fact for term in _constants(rule))}
-        dictionary = statements.open_dictionary(database, sources, folder)
-        dictionary.add(
-            [
-                *constants,
-                *(term for rule in program.rules if rule.is_fact for term in _constants(rule)),
-                *(term for rows in imported.values() for row in rows for term in row),
-            ]
-        )
-        statements.merge_sources(dictionary, sources, folder)
-        largest = statements.largest_source(sources)
-        largest_id = dictionary.id(literal(largest.name)) if largest else None
-        statements.create_quads_view(database, folder, largest_id)
-        saturation = _Saturation(program, dictionary, folder, limits, progress)
-        details = saturation.run(strata, imported)
-        dictionary.save()
-        return details | {"terms": dictionary.size, "constants": dictionary.ids(constants), "largest": largest_id}
+    program = rulebook.program
+    progress("reading the sources")
+    imported: dict[tuple[str, str], list[Sequence[str]]] = defaultdict(list)
+    for table in program.imports:
+        imported[table.predicate, table.name] += table.rows()
+    names = [literal(source.name) for source in sources]
+    constants = {*names, *(term for rule in program.rules if not rule.is_fact for term in _constants(rule))}
+    dictionary = statements.open_dictionary(database, sources, folder)
+    dictionary.add(
+        [
+            *constants,
+            *(term for rule in program.rules if rule.is_fact for term in _constants(rule)),
+            *(term for rows in imported.values() for row in rows for term in row),
+        ]
+    )
+    statements.merge_sources(dictionary, sources, folder)
+    largest = statements.largest_source(sources)
+    largest_id = dictionary.id(literal(largest.name)) if largest else None
+    statements.create_quads_view(database, folder, largest_id)
+    saturation = _Saturation(program, dictionary, folder, limits, progress)
+    details = saturation.run(rulebook.strata, imported)
+    dictionary.save()
+    return details | {"terms": dictionary.size, "constants": dictionary.ids(constants), "largest": largest_id}
 
 
 class _Saturation:

@@ -23,14 +23,22 @@ def accepted_links(run: SavedRun) -> str:
     return " UNION ".join(f"SELECT c0, c1 FROM {run.table(name).sql}" for name in _accepting(run))
 
 
+def origins_table(run: SavedRun) -> str:
+    return f"(SELECT unnest(range({len(run.origins)})) AS origin, {sql_strings(run.origins)} AS name)"
+
+
 def create_audit(run: SavedRun) -> None:
     """The table `audit`: c0, c1, status, rule, verdict (the rule that rejected the link) and sources."""
     database = run.database
-    database.execute(f"CREATE OR REPLACE TABLE origins AS SELECT {sql_strings(run.origins)} AS name, unnest(range({len(run.origins)})) AS origin")
+    origins = origins_table(run)
     # A link is credited to the first of these relations that has it.
     layers = dict.fromkeys(["link", "inferred", *_accepting(run)])
-    everything = " UNION ALL ".join(f"SELECT c0, c1, why, {rank} AS rank FROM {run.table(name).sql}" for rank, name in enumerate(layers))
-    links, _ = database.create(f"SELECT c0, c1, arg_min({SQL_ORIGIN}, rank) AS origin FROM ({everything}) GROUP BY c0, c1")
+    everything = " UNION ALL ".join(
+        f"SELECT c0, c1, why, {rank} AS rank FROM {run.table(name).sql}" for rank, name in enumerate(layers)
+    )
+    links, _ = database.create(
+        f"SELECT c0, c1, arg_min({SQL_ORIGIN}, rank) AS origin FROM ({everything}) GROUP BY c0, c1"
+    )
     rejected, rotten = run.table("rejected").sql, run.table("rotten").sql
     database.execute(
         f"""CREATE OR REPLACE TABLE audit AS
@@ -38,13 +46,13 @@ def create_audit(run: SavedRun) -> None:
             CASE WHEN a.c0 NOTNULL THEN 'accepted' WHEN verdict.name NOTNULL THEN 'rejected' ELSE 'unused' END AS status,
             CASE WHEN a.c0 ISNULL THEN verdict.name END AS verdict
         FROM {links} l
-        JOIN origins rule USING (origin)
+        JOIN {origins} rule USING (origin)
         LEFT JOIN ({accepted_links(run)}) a ON a.c0 = l.c0 AND a.c1 = l.c1
         LEFT JOIN {rejected} r1 ON r1.c0 = l.c0 AND r1.c1 = l.c1
         LEFT JOIN {rejected} r2 ON r2.c0 = l.c1 AND r2.c1 = l.c0
         LEFT JOIN {rotten} r3 ON r3.c0 = l.c0
         LEFT JOIN {rotten} r4 ON r4.c0 = l.c1
-        LEFT JOIN origins verdict ON verdict.origin = coalesce(r1.why, r2.why, r3.why, r4.why) & {ORIGIN_MASK}
+        LEFT JOIN {origins} verdict ON verdict.origin = coalesce(r1.why, r2.why, r3.why, r4.why) & {ORIGIN_MASK}
         LEFT JOIN ({_sources(run, links, list(layers))}) s ON s.c0 = l.c0 AND s.c1 = l.c1"""
     )
     database.drop(links)
@@ -60,7 +68,9 @@ def totals(run: SavedRun) -> dict[str, Any]:
         found = run.database.all(f"SELECT {name}, {counts} FROM {table} GROUP BY 1 ORDER BY 2 DESC, 1")
         return [dict(zip((name, "links", "accepted", "rejected"), row, strict=True)) for row in found]
 
-    verdicts = run.database.all("SELECT verdict, count(*) FROM audit WHERE verdict NOTNULL GROUP BY 1 ORDER BY 2 DESC, 1")
+    verdicts = run.database.all(
+        "SELECT verdict, count(*) FROM audit WHERE verdict NOTNULL GROUP BY 1 ORDER BY 2 DESC, 1"
+    )
     return {
         **dict(zip(("links", "accepted", "rejected"), run.database.one(f"SELECT {counts} FROM audit"), strict=True)),
         "by_rule": grouped("rule", "audit"),
@@ -103,7 +113,9 @@ def _source_queries(run: SavedRun, rule: Rule, first: Operand, context: Context)
         if atom.predicate not in ("triple", "quad", "in_graph") or not set(atom.terms) & set(first.variables):
             continue
         source = atom.terms[3] if atom.predicate == "quad" else _SOURCE
-        kept = [other for position, other in enumerate(rule.positive) if position != index or atom.predicate == "in_graph"]
+        kept = [
+            other for position, other in enumerate(rule.positive) if position != index or atom.predicate == "in_graph"
+        ]
         traced = replace(rule, positive=(*kept, Atom("quad", (*atom.terms[:3], source))))
         inputs = [run.relations[other.predicate] for other in traced.positive]
         wanted = [source] if isinstance(source, Variable) else []

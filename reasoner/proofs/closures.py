@@ -42,7 +42,9 @@ class Closures:
         database, members = self._run.database, partition.members
         number = column_names(len(members.kinds))[-1]
         later = f"(SELECT * FROM {partition.edges.sql} WHERE {SQL_HEIGHT} > {height})"
-        grown, _ = database.create(f"SELECT DISTINCT {number} FROM {members.sql} m JOIN {later} e ON {_holds_edge(partition)}")
+        grown, _ = database.create(
+            f"SELECT DISTINCT {number} FROM {members.sql} m JOIN {later} e ON {_holds_edge(partition)}"
+        )
         edges, rows = database.create(
             f"SELECT e.* FROM {partition.edges.sql} e JOIN (FROM {members.sql} SEMI JOIN {grown} USING ({number})) m "
             f"ON {_holds_edge(partition)} WHERE {SQL_HEIGHT} <= {height}"
@@ -65,7 +67,9 @@ class Closures:
             return [tuple(fact.ids[position] for position in (*partition.keys, end)) for end in partition.ends]
 
         wanted = sql_rows([end for fact in facts for end in ends(fact)], named)
-        found = database.all(f"SELECT {', '.join(named)}, {number} FROM {members} JOIN ({wanted}) USING ({', '.join(named)})")
+        found = database.all(
+            f"SELECT {', '.join(named)}, {number} FROM {members} JOIN ({wanted}) USING ({', '.join(named)})"
+        )
         set_of = {tuple(end): set_number for *end, set_number in found}
         holding = {
             fact: set_of[first]
@@ -115,4 +119,6 @@ class Closures:
 
 def _holds_edge(partition: Partition) -> str:
     """Joins the members `m` with the edges `e` that start at them."""
-    return " AND ".join(f"m.c{own} = e.c{position}" for own, position in enumerate([*partition.keys, partition.ends[0]]))
+    return " AND ".join(
+        f"m.c{own} = e.c{position}" for own, position in enumerate([*partition.keys, partition.ends[0]])
+    )

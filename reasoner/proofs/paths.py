@@ -49,7 +49,9 @@ class Graph:
         pending = [start]
         for vertex in pending:
             if vertex not in closer:
-                closer[vertex] = [near for near in self._around(vertex, latest) if distance.get(near) == distance[vertex] - 1]
+                closer[vertex] = [
+                    near for near in self._around(vertex, latest) if distance.get(near) == distance[vertex] - 1
+                ]
                 pending += closer[vertex]
         self._texts(vertex for choices in closer.values() if len(set(choices)) > 1 for vertex in choices)
         path = [start]

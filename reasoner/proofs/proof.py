@@ -77,7 +77,9 @@ def _lines(root: Proof) -> Iterator[str]:
             if details.aggregate:
                 yield bar + details.aggregate
             for position, child in enumerate(reversed(children)):
-                pending.append((child, indent + ("├─ " if position else "└─ "), indent + ("│  " if position else "   ")))
+                pending.append(
+                    (child, indent + ("├─ " if position else "└─ "), indent + ("│  " if position else "   "))
+                )
 
 
 def _flattened(node: Proof) -> Iterator[Proof]:
@@ -112,7 +114,9 @@ def _json_pieces(root: Proof) -> Iterator[str]:
             "truncated": node._details.is_cut,
             "shown_above": repeated,
         }
-        present = {name: value for name, value in fields.items() if value} | ({"holds": node.holds} if node is root else {})
+        present = {name: value for name, value in fields.items() if value} | (
+            {"holds": node.holds} if node is root else {}
+        )
         yield json.dumps(present, ensure_ascii=False)[:-1] + ', "premises": ['
         pending.append("]}")
         for position, premise in enumerate(() if repeated else reversed(node.premises)):

@@ -79,7 +79,9 @@ class Search:
         if not facts or not table.rows:
             return []
         wanted = sql_rows([fact.ids for fact in facts], column_names(len(table.kinds)))
-        found = self._run.database.all(f"SELECT why, {table.columns} FROM {table.sql} JOIN ({wanted}) USING ({table.columns})")
+        found = self._run.database.all(
+            f"SELECT why, {table.columns} FROM {table.sql} JOIN ({wanted}) USING ({table.columns})"
+        )
         return [(Fact(facts[0].predicate, tuple(ids)), why) for why, *ids in found]
 
     def _apply(self, rule: Rule, heights: dict[Fact, int]) -> None:

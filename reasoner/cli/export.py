@@ -1,0 +1,84 @@
+"""The `export` commands."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from reasoner.cli import options, output
+
+if TYPE_CHECKING:
+    pass
+
+app = typer.Typer(help="Write a result of the latest run.", no_args_is_help=True, rich_markup_mode=None)
+
+Format = Annotated[
+    str | None,
+    typer.Option(
+        "--format", help="tsv, csv, json or parquet; as RDF: nt, nq, ttl, trig, rdf or jsonld. Default: by -o."
+    ),
+]
+TableFormat = Annotated[
+    str | None, typer.Option("--format", help="tsv, csv, json or parquet. Default: by -o, else tsv.")
+]
+
+
+def _command(name: str, writer: str, rdf_first: bool, description: str) -> None:
+    @app.command(name, help=description)
+    def command(
+        context: typer.Context,
+        format: Format = None,
+        as_json: options.Json = False,
+        destination: options.Output = None,
+        workspace: options.Workspace = None,
+    ) -> None:
+        from reasoner.results import export
+        from reasoner.results.formats import RDF_FORMATS, TABLE_FORMATS
+
+        allowed = RDF_FORMATS + TABLE_FORMATS if rdf_first else TABLE_FORMATS + RDF_FORMATS
+        write(context, workspace, getattr(export, writer), "json" if as_json else format, allowed, destination)
+
+
+_command("sets", "write_sets", False, "Each IRI with the name of its identity set. TSV by default.")
+_command("links", "write_links", True, "The accepted links. N-Triples by default.")
+_command("rejected", "write_verdicts", True, "Rejected links and rotten IRIs; as a table, with their rules.")
+_command("triples", "write_graph", True, "Asserted and derived statements. N-Triples by default.")
+
+
+@app.command()
+def relation(
+    context: typer.Context,
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A predicate of the rules.")],
+    format: TableFormat = None,
+    as_json: options.Json = False,
+    destination: options.Output = None,
+    workspace: options.Workspace = None,
+) -> None:
+    """Any relation, as a SPARQL result table."""
+    from reasoner.results.export import write_relation
+    from reasoner.results.formats import TABLE_FORMATS
+
+    write(context, workspace, write_relation, "json" if as_json else format, TABLE_FORMATS, destination, name)
+
+
+def write(
+    context: typer.Context,
+    workspace: Path | None,
+    writer: "Callable[..., int]",
+    format: str | None,
+    allowed: Sequence[str],
+    destination: Path | None,
+    predicate: str | None = None,
+) -> None:
+    from reasoner import runs
+    from reasoner.results.formats import choose_format
+
+    syntax = choose_format(format, destination, allowed)
+    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run:
+        finished = run.scratch / "result"
+        with output.progress("exporting"):
+            left_out = writer(run.saved, syntax, finished, *([] if predicate is None else [run.predicate(predicate)]))
+        output.deliver(finished, destination)
+    if left_out:
+        output.warn(f"warning: left out {left_out:,} that RDF cannot state, such as a literal subject; a table has all")

@@ -1,0 +1,93 @@
+"""The commands `explain`, `audit` and `evaluate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reasoner.cli import export, options, output
+from reasoner.errors import SamewiseError
+
+
+def explain(
+    context: typer.Context,
+    iris: Annotated[list[str] | None, typer.Argument(metavar="A B", help="Bare, in <> or with a known prefix.")] = None,
+    fact: Annotated[str | None, typer.Option(metavar="'p(a, b)'", help="Explain any fact instead.")] = None,
+    depth: Annotated[int | None, typer.Option(min=1, metavar="N", help="Follow premises this many levels.")] = None,
+    as_json: options.Json = False,
+    destination: options.Output = None,
+    workspace: options.Workspace = None,
+) -> None:
+    """Show why two IRIs are the same (exit status 0) or why not (1)."""
+    from reasoner import runs
+    from reasoner.api import Run
+
+    if len(iris or ()) != (2 if fact is None else 0):
+        raise SamewiseError("explain takes two IRIs, or else --fact 'p(a, b)'")
+    run = Run(runs.latest(options.open_catalog(context, workspace)))
+    with output.progress("searching for a proof"):
+        proof = run.explain(iris[0], iris[1], depth=depth) if iris else run.explain_fact(fact or "", depth=depth)
+    output.report(proof.to_json() if as_json else str(proof), destination)
+    raise typer.Exit(0 if proof.holds else 1)
+
+
+def audit(
+    context: typer.Context,
+    links: Annotated[bool, typer.Option("--links", help="Write one row for each link instead of totals.")] = False,
+    format: Annotated[str | None, typer.Option(help="tsv, csv, json or parquet. Implies --links.")] = None,
+    as_json: options.Json = False,
+    destination: options.Output = None,
+    workspace: options.Workspace = None,
+) -> None:
+    """Show which rule derived or rejected each link, and which source it came from."""
+    from reasoner import runs
+    from reasoner.proofs.audit import totals
+    from reasoner.results.export import write_audit
+    from reasoner.results.formats import TABLE_FORMATS
+
+    if links or format or (destination and destination.suffix.lower() in (".tsv", ".csv", ".parquet")):
+        export.write(context, workspace, write_audit, "json" if as_json else format, TABLE_FORMATS, destination)
+        return
+    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run, output.progress("auditing"):
+        figures = totals(run.saved)
+    if as_json:
+        output.report_json(figures, destination)
+        return
+    counts = ("links", "accepted", "rejected")
+    headings = {
+        "by_rule": ("derived by", *counts),
+        "by_verdict": ("rejected by", "links"),
+        "by_source": ("source", *counts),
+    }
+    parts = [", ".join(f"{figures[count]:,} {count}" for count in counts)]
+    parts += [
+        output.table(headings[key], [list(row.values()) for row in figures[key]]) for key in headings if figures[key]
+    ]
+    output.report("\n\n".join(parts), destination)
+
+
+def evaluate(
+    context: typer.Context,
+    gold: Annotated[Path, typer.Option(metavar="FILE", help="IRIs with their entities, or reference links.")],
+    as_json: options.Json = False,
+    destination: options.Output = None,
+    workspace: options.Workspace = None,
+) -> None:
+    """Score the identity sets, pair by pair, against a gold standard."""
+    from reasoner import runs
+    from reasoner.results import evaluation
+    from reasoner.results.gold import read_gold
+
+    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run:
+        scores = evaluation.evaluate(run.saved, read_gold(gold))
+    if missing := scores["gold_iris_not_in_run"]:
+        output.warn(f"warning: {missing:,} of the {scores['gold_iris']:,} IRIs in {gold} are not in this run")
+    if as_json:
+        output.report_json(scores, destination)
+    else:
+        output.report(
+            "precision  {precision:.4f}  {right_pairs:,} of the {found_pairs:,} pairs found are right\n"
+            "recall     {recall:.4f}  {right_pairs:,} of the {gold_pairs:,} gold pairs are found\n"
+            "F1         {f1:.4f}".format(**scores),
+            destination,
+        )

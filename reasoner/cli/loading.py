@@ -1,0 +1,86 @@
+"""The commands `load` and `sources`."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from reasoner.cli import options, output
+
+if TYPE_CHECKING:
+    from reasoner.store.catalog import Catalog
+    from reasoner.store.loading import LoadReport
+
+Source = Annotated[str | None, typer.Option("--source", metavar="NAME", help="Store all inputs as this one source.")]
+Format = Annotated[
+    str | None, typer.Option("--format", help="nt, nq, ttl, trig, rdf or jsonld. Default: by name and content.")
+]
+SkipInvalid = Annotated[bool, typer.Option("--skip-invalid", help="Leave out broken lines, and list them.")]
+Memory = Annotated[
+    str | None, typer.Option("--memory", metavar="SIZE", help="Spill to disk beyond this much memory, such as 2GB.")
+]
+
+
+def load(
+    context: typer.Context,
+    inputs: Annotated[
+        list[str], typer.Argument(metavar="FILE-or-URL...", help="Also folders, and - for standard input.")
+    ],
+    source: Source = None,
+    format: Format = None,
+    skip_invalid: SkipInvalid = False,
+    memory: Memory = None,
+    as_json: options.Json = False,
+    workspace: options.Workspace = None,
+) -> None:
+    """Store RDF statements. Loading a source again replaces it."""
+    catalog = options.open_catalog(context, workspace, create=True)
+    reports = load_inputs(catalog, inputs, source, format, skip_invalid, memory)
+    if as_json:
+        output.report_json({"sources": [asdict(report) for report in reports]})
+        return
+    for report in reports:
+        noun = "statement" if report.statements == 1 else "statements"
+        output.report(f"{'Reloaded' if report.replaced else 'Loaded'} {report.source}: {report.statements:,} {noun}")
+
+
+def load_inputs(
+    catalog: "Catalog",
+    inputs: Sequence[str],
+    source: str | None,
+    format: str | None,
+    skip_invalid: bool,
+    memory: str | None,
+) -> "list[LoadReport]":
+    from reasoner.store import loading
+
+    with output.progress("loading") as progress:
+        reports = loading.load(
+            catalog, inputs, source=source, format=format, skip_invalid=skip_invalid, memory=memory, progress=progress
+        )
+    for report in reports:
+        for line in report.skipped:
+            output.warn(f"skipped: {line}")
+        for warning in report.warnings:
+            output.warn(f"warning: {warning}")
+    return reports
+
+
+def sources(
+    context: typer.Context,
+    remove: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Remove this source. Repeatable.")] = None,
+    as_json: options.Json = False,
+    workspace: options.Workspace = None,
+) -> None:
+    """List the stored sources, or remove some."""
+    catalog = options.open_catalog(context, workspace)
+    if remove:
+        catalog.remove_sources(remove)
+        output.warn(f"Removed {', '.join(remove)}. The latest run is unchanged until you saturate again.")
+    fields = ("name", "statements", "loaded_at", "location")
+    rows = [[getattr(source, field) for field in fields] for source in catalog.sources()]
+    if as_json:
+        output.report_json({"sources": [dict(zip(fields, row, strict=True)) for row in rows]})
+    else:
+        output.report(output.table(("source", "statements", "loaded", "from"), rows) if rows else "No sources.")

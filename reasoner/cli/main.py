@@ -1,0 +1,69 @@
+"""The `samewise` command. Commands import what they need when they run, which keeps `--help` quick."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from reasoner.cli import export, inspection, loading, options, output, rules, saturate
+from reasoner.errors import SamewiseError
+
+_INTERRUPTED = 130
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    loading.load,
+    loading.sources,
+    saturate.saturate,
+    inspection.explain,
+    inspection.audit,
+    inspection.evaluate,
+):
+    app.command()(command)
+app.add_typer(export.app, name="export")
+app.add_typer(rules.app, name="rules")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        output.report(f"samewise {version('samewise')}")
+        raise typer.Exit
+
+
+@app.callback()
+def samewise(
+    context: typer.Context,
+    workspace: options.Workspace = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Decide which IRIs name the same thing, with rules you can edit and a proof for every link."""
+    context.obj = workspace
+
+
+def main() -> None:
+    # Nothing here multiplies matrices, and starting the threads for it slows every import of numpy.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="samewise")
+    except SamewiseError as error:
+        output.warn(str(error) if hasattr(error, "diagnostics") else f"error: {error}")
+        sys.exit(2)
+    except OSError as error:
+        output.warn(f"error: {error}")
+        sys.exit(2)
+    except Exception as error:
+        # DuckDB wraps the Ctrl-C that stops a query.
+        if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
+            sys.exit(_INTERRUPTED)
+        raise

@@ -1,0 +1,100 @@
+"""The `rules` commands."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reasoner.cli import options, output
+from reasoner.errors import SamewiseError
+
+app = typer.Typer(help="Copy, list and check rule files.", no_args_is_help=True, rich_markup_mode=None)
+
+Paths = Annotated[list[str] | None, typer.Argument(metavar="[PATH-or-PACK]...", help="The same as --rules.")]
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]")] = Path("rules"),
+    force: Annotated[bool, typer.Option("--force", help="Overwrite files that differ from the shipped ones.")] = False,
+    as_json: options.Json = False,
+    workspace: options.Workspace = None,
+) -> None:
+    """Copy the default rules into a folder, for editing."""
+    from reasoner.language.packs import DEFAULT_PACKS, SHIPPED
+
+    contents = {folder / f"{stem}.dl": (SHIPPED / f"{stem}.dl").read_bytes() for stem in DEFAULT_PACKS}
+    try:
+        edited = [str(path) for path, content in contents.items() if path.exists() and path.read_bytes() != content]
+        if edited and not force:
+            raise SamewiseError(f"this would overwrite your {', '.join(edited)}; choose another folder, or use --force")
+        folder.mkdir(parents=True, exist_ok=True)
+        for path, content in contents.items():
+            path.write_bytes(content)
+    except OSError as error:
+        raise SamewiseError(f"cannot write the rules to {folder}: {error.strerror}") from None
+    if as_json:
+        output.report_json({"files": list(map(str, contents))})
+    else:
+        output.report(f"Copied {', '.join(path.name for path in contents)} to {folder}.")
+        output.report(f"Edit them, then run: samewise saturate --rules {shlex.quote(str(folder))}")
+
+
+@app.command("list")
+def list_rules(
+    paths: Paths = None,
+    rules: options.Rules = None,
+    extra: options.With = None,
+    settings: options.Settings = None,
+    as_json: options.Json = False,
+    destination: options.Output = None,
+    workspace: options.Workspace = None,
+) -> None:
+    """List the rules with their comments, and the parameters with their values."""
+    from reasoner.language.prefixes import shorten
+
+    program = options.rulebook_from([*(paths or ()), *(rules or ())], extra, settings).program
+    listed = {rule.name: rule for rule in program.rules if not rule.is_fact or rule.name != str(rule.span)}.values()
+    parameters = {name: shorten(value, program.prefixes) for name, value in program.parameters.items()}
+    if as_json:
+        entries = [
+            {"name": item.name, "file": item.span.file, "line": item.span.line, "comment": item.doc} for item in listed
+        ]
+        output.report_json({"rules": entries, "parameters": parameters}, destination)
+        return
+    parts = [output.table(("rule", "where", "comment"), [(rule.name, rule.span, rule.doc) for rule in listed])]
+    if parameters:
+        parts.append(output.table(("parameter", "value"), list(parameters.items())))
+    output.report("\n\n".join(parts), destination)
+
+
+@app.command()
+def check(
+    paths: Paths = None,
+    rules: options.Rules = None,
+    extra: options.With = None,
+    settings: options.Settings = None,
+    as_json: options.Json = False,
+    workspace: options.Workspace = None,
+) -> None:
+    """Report every mistake in the rules without running them. Exit status 1 if there is an error."""
+    from reasoner.language.diagnostics import RuleError, counted
+
+    try:
+        rulebook = options.rulebook_from([*(paths or ()), *(rules or ())], extra, settings)
+    except RuleError as error:
+        if as_json:
+            output.report_json({"ok": False, "diagnostics": [item.as_json() for item in error.diagnostics]})
+        else:
+            output.warn(str(error))
+        raise typer.Exit(1) from None
+    warnings = rulebook.program.warnings
+    if as_json:
+        output.report_json({"ok": True, "diagnostics": [item.as_json() for item in warnings]})
+        return
+    for warning in warnings:
+        output.warn(warning.render() + "\n")
+    names = {rule.name for rule in rulebook.program.rules if not rule.is_fact}
+    found = f"no errors, {counted(len(warnings), 'warning')}"
+    output.report(f"{counted(len(names), 'rule')} in {counted(len(rulebook.files), 'file')}: {found}")

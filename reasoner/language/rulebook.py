@@ -1,0 +1,23 @@
+"""Rule files that have passed every check, ready to run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from reasoner.language.packs import find_rule_files
+from reasoner.language.program import Program, RuleFile, read_program
+from reasoner.language.strata import Stratum, stratify
+
+
+@dataclass(frozen=True)
+class Rulebook:
+    files: Sequence[RuleFile]
+    settings: Mapping[str, str]
+    program: Program
+    strata: Sequence[Stratum]
+
+
+def read_rulebook(rules: Sequence[str | Path], extra: Sequence[str | Path], settings: Mapping[str, str]) -> Rulebook:
+    files = find_rule_files(rules, extra)
+    program = read_program(files, settings)
+    return Rulebook(files, settings, program, stratify(program))

@@ -1,0 +1,88 @@
+"""What can be exported from a run. Each function writes one file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from reasoner.engine.provenance import SQL_ORIGIN
+from reasoner.engine.saved import SavedRun
+from reasoner.language.prefixes import WELL_KNOWN
+from reasoner.proofs.audit import accepted_links, create_audit, origins_table
+from reasoner.results import formats
+from reasoner.results.formats import RDF_FORMATS
+from reasoner.results.sets import iris_by_set
+from reasoner.results.texts import relation_texts, sql_bare, sql_is_iri, variable_names, with_texts
+from reasoner.terms import RDF_TYPE
+
+VOCABULARY = "urn:samewise:"
+_SAME_AS = f"'<{WELL_KNOWN['owl']}sameAs>'"
+_PREFIXES: Mapping[str, str] = {name: WELL_KNOWN[name] for name in ("owl", "rdf", "rdfs", "xsd")}
+
+
+def write_sets(run: SavedRun, syntax: str, path: Path) -> int:
+    """Like the other writers, returns the number of facts left out because RDF cannot state them."""
+    table = iris_by_set(run)
+    if syntax in RDF_FORMATS:
+        query = (
+            f"SELECT '<' || iri || '>' AS c0, {_SAME_AS} AS c1, '<' || name || '>' AS c2 FROM {table} WHERE iri != name"
+        )
+        return _write_rdf(run, query, syntax, path)
+    formats.write_table(run.database, f"FROM {table}", {"iri": "iri", "set": "name"}, syntax, path)
+    return 0
+
+
+def write_links(run: SavedRun, syntax: str, path: Path) -> int:
+    links = with_texts(accepted_links(run), ["c0", "c1"])
+    if syntax in RDF_FORMATS:
+        return _write_rdf(run, f"SELECT c0, {_SAME_AS}, c1 FROM ({links})", syntax, path)
+    formats.write_table(run.database, links, {"a": sql_bare("c0"), "b": sql_bare("c1")}, syntax, path)
+    return 0
+
+
+def write_verdicts(run: SavedRun, syntax: str, path: Path) -> int:
+    both = f"SELECT c0, c1, why FROM {run.table('rejected').sql} UNION ALL SELECT c0, NULL, why FROM {run.table('rotten').sql}"
+    named = f"SELECT c0, c1, name FROM ({both}) JOIN {origins_table(run)} ON origin = {SQL_ORIGIN}"
+    verdicts = with_texts(named, ["c0", "c1"])
+    if syntax in RDF_FORMATS:
+        predicate = f"if(c1 ISNULL, '{RDF_TYPE}', '<{VOCABULARY}rejected>')"
+        query = f"SELECT c0, {predicate}, coalesce(c1, '<{VOCABULARY}Rotten>') FROM ({verdicts})"
+        return _write_rdf(run, query, syntax, path)
+    columns = {
+        "verdict": "if(c1 ISNULL, 'rotten', 'rejected')",
+        "a": sql_bare("c0"),
+        "b": sql_bare("c1"),
+        "rule": "name",
+    }
+    formats.write_table(run.database, verdicts, columns, syntax, path)
+    return 0
+
+
+def write_graph(run: SavedRun, syntax: str, path: Path) -> int:
+    if syntax in RDF_FORMATS:
+        return _write_rdf(run, relation_texts(run, "triple"), syntax, path)
+    return write_relation(run, syntax, path, "triple")
+
+
+def write_relation(run: SavedRun, syntax: str, path: Path, predicate: str) -> int:
+    formats.write_solutions(run.database, relation_texts(run, predicate), variable_names(run, predicate), syntax, path)
+    return 0
+
+
+def write_audit(run: SavedRun, syntax: str, path: Path) -> int:
+    create_audit(run)
+    columns = {
+        "a": sql_bare("c0"),
+        "b": sql_bare("c1"),
+        "status": "status",
+        "rule": "rule",
+        "rejected_by": "verdict",
+        "sources": "sources" if syntax in ("json", "parquet") else "array_to_string(sources, ' | ')",
+    }
+    formats.write_table(run.database, with_texts("FROM audit", ["c0", "c1"]), columns, syntax, path)
+    return 0
+
+
+def _write_rdf(run: SavedRun, query: str, syntax: str, path: Path) -> int:
+    table, _ = run.database.create(f"FROM ({query}) AS triples(c0, c1, c2)")
+    is_rdf = f"({sql_is_iri('c0')} OR starts_with(c0, '_')) AND {sql_is_iri('c1')}"
+    formats.write_triples(run.database, f"FROM {table} WHERE {is_rdf}", syntax, _PREFIXES, path)
+    return int(run.database.one(f"SELECT count(*) FROM {table} WHERE NOT ({is_rdf})")[0])

@@ -1,0 +1,76 @@
+"""The figures that describe a run."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from reasoner.engine.saved import SavedRun
+from reasoner.engine.shapes import closures
+from reasoner.engine.tables import Partition
+from reasoner.language.program import Program
+from reasoner.results.sets import members
+from reasoner.results.texts import relation_texts
+from reasoner.store.catalog import Source
+from reasoner.terms import split_literal
+
+_EXAMPLES = 3
+
+
+def summarize(run: SavedRun, engine: Mapping[str, Any], sources: Sequence[Source]) -> dict[str, Any]:
+    facts = {name: entry["facts"] for name, entry in engine["relations"].items()}
+    facts |= {name: run.table(name).rows for name in ("triple", "quad", "in_graph")}
+    links: Counter[str] = Counter()
+    for predicate, rule, count in engine["facts"]:
+        if predicate in ("link", "inferred"):
+            links[rule] += count
+    return {
+        "sources": {source.name: source.statements for source in sources},
+        "statements": facts["quad"],
+        "derived_triples": facts["triple"] - facts["quad"],
+        "links": links.total(),
+        "links_by_rule": dict(links.most_common()),
+        "accepted": facts.get("accepted", run.table("same").rows),
+        "rejected": facts.get("rejected", 0),
+        "rotten": facts.get("rotten", 0),
+        **_set_sizes(run, engine["relations"].get("same", {})),
+        "ignored_values": _ignored_values(run),
+        "outputs": {name: facts.get(name, 0) for name in run.program.outputs},
+        "derived_facts": sum(count for _, _, count in engine["facts"]),
+    }
+
+
+def timings(program: Program, engine: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Slowest first. The pairs that a partition holds beyond its edges count for its transitivity."""
+    facts: Counter[str] = Counter()
+    for _, rule, count in engine["facts"]:
+        facts[rule] += count
+    for name, closure in closures(program.rules).items():
+        if entry := engine["relations"].get(name):
+            facts[closure.transitivity.name] += entry["facts"] - entry["table"]["rows"]
+    names = dict.fromkeys(rule.name for rule in program.rules if not rule.is_fact)
+    rows = [{"rule": name, "seconds": round(engine["seconds"].get(name, 0), 4), "facts": facts[name]} for name in names]
+    return sorted(rows, key=lambda row: -row["seconds"])
+
+
+def _set_sizes(run: SavedRun, entry: Mapping[str, Any]) -> dict[str, int]:
+    same = run.relations["same"]
+    if isinstance(same, Partition) or not same.rows:
+        return {"sets": entry.get("sets", 0), "members": same.rows, "largest_set": entry.get("largest", 0)}
+    sizes = f"SELECT count(*) AS size FROM {members(run)} GROUP BY c1"
+    found = run.database.one(f"SELECT count(*), sum(size), max(size) FROM ({sizes})")
+    return dict(zip(("sets", "members", "largest_set"), found, strict=True))
+
+
+def _ignored_values(run: SavedRun) -> list[dict[str, Any]]:
+    if not run.relations["ignored_value"].rows:
+        return []
+    texts = relation_texts(run, "ignored_value")
+    found = run.database.all(f"SELECT c2, count(*), min([c0, c1], {_EXAMPLES}) FROM ({texts}) GROUP BY 1 ORDER BY 1")
+    return [
+        {
+            "reason": split_literal(reason).lexical if reason.startswith('"') else reason,
+            "count": count,
+            "examples": [{"where": where, "value": value} for where, value in examples],
+        }
+        for reason, count, examples in found
+    ]

@@ -1,0 +1,111 @@
+"""Making a run from rule files and a workspace's sources, and opening it again."""
+
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import duckdb
+
+from reasoner.engine import saturation
+from reasoner.engine.database import Database
+from reasoner.engine.limits import Limits
+from reasoner.engine.saved import SavedRun
+from reasoner.errors import SamewiseError
+from reasoner.language.arguments import parse_term
+from reasoner.language.diagnostics import counted, suggestion
+from reasoner.language.prefixes import WELL_KNOWN, predicate_named, shorten
+from reasoner.language.program import Program, RuleFile, read_program
+from reasoner.language.rulebook import Rulebook
+from reasoner.results.summary import summarize
+from reasoner.store.catalog import Catalog, RunRecord
+
+
+def saturate(
+    catalog: Catalog,
+    rulebook: Rulebook,
+    memory: str | None = None,
+    limits: Limits | None = None,
+    progress: Callable[[str], None] = lambda _: None,
+) -> RunRecord:
+    """On any error the latest run stays what it was."""
+    start = perf_counter()
+    with catalog.staging() as folder, _reporting_faults("the run is not saved"):
+        sources, prefixes = catalog.sources(), catalog.prefixes()
+        with closing(Database(folder / "spill", memory)) as database:
+            engine = saturation.saturate(database, rulebook, sources, folder, limits or Limits(), progress)
+        with closing(Database(folder / "spill", memory)) as database:
+            summary = summarize(SavedRun(database, folder, engine, rulebook.program), engine, sources)
+        details = {
+            "files": [[file.name, file.text] for file in rulebook.files],
+            "settings": dict(rulebook.settings),
+            "prefixes": prefixes,
+            "engine": engine,
+            "summary": summary | {"seconds": round(perf_counter() - start, 3)},
+        }
+        return catalog.publish_run(folder, details)
+
+
+def latest(catalog: Catalog) -> RunRecord:
+    record = catalog.latest_run()
+    if record is None:
+        raise SamewiseError(f"the workspace {catalog.path} has no run yet; `samewise saturate` makes one")
+    return record
+
+
+@dataclass(frozen=True)
+class OpenRun:
+    saved: SavedRun
+    prefixes: Mapping[str, str]
+    scratch: Path
+
+    def predicate(self, name: str, arity: int | None = None) -> str:
+        """The predicate that a user means by a name, a prefixed name or an IRI."""
+        arities = self.saved.program.arities
+        predicate = (
+            name if name in arities or ":" not in name else predicate_named(parse_term(name, self.prefixes)[1:-1])
+        )
+        if predicate not in arities:
+            known = sorted(shorten(other, self.prefixes) for other in arities)
+            hint = suggestion(shorten(predicate, self.prefixes), known, "the relations are " + ", ".join(known))
+            raise SamewiseError(f"this run has no relation `{name}`; {hint}")
+        if arity not in (None, arities[predicate]):
+            raise SamewiseError(f"`{name}` takes {counted(arities[predicate], 'argument')}, not {arity}")
+        return predicate
+
+
+@contextmanager
+def opened(record: RunRecord) -> Iterator[OpenRun]:
+    """A run is read with its own copy of the rules, whatever has become of the files."""
+    if not record.folder.is_dir():
+        raise SamewiseError(f"run {record.id} is no longer in the workspace, which keeps only its latest runs")
+    details: dict[str, Any] = record.details
+    program = _program(details["files"], details["settings"])
+    # A reader must not need to write to the workspace.
+    with (
+        tempfile.TemporaryDirectory(prefix="samewise-") as scratch,
+        _reporting_faults(f"run {record.id} cannot be read"),
+        closing(Database(Path(scratch) / "spill", None)) as database,
+    ):
+        saved = SavedRun(database, record.folder, details["engine"], program)
+        declared = {name: iri for name, iri in program.prefixes.items() if WELL_KNOWN.get(name) != iri}
+        yield OpenRun(saved, WELL_KNOWN | details["prefixes"] | declared, Path(scratch))
+
+
+def _program(files: Sequence[Sequence[str]], settings: Mapping[str, str]) -> Program:
+    return read_program([RuleFile(name, text) for name, text in files], settings, check_imports=False)
+
+
+@contextmanager
+def _reporting_faults(consequence: str) -> Iterator[None]:
+    try:
+        yield
+    except duckdb.OutOfMemoryException:
+        raise SamewiseError(
+            f"out of memory; {consequence}. Allow more with --memory, or free some disk space"
+        ) from None
+    except (duckdb.IOException, duckdb.InvalidInputException) as error:
+        raise SamewiseError(f"{consequence}: {str(error).splitlines()[0]}") from None
