@@ -9,28 +9,31 @@ from pathlib import Path
 import duckdb
 
 from reasoner import terms
-from reasoner.store.database import sql_file_pattern
 
 # Distinct terms and scattered ids gain nothing from Parquet's dictionaries, which are slow to build.
 _PARQUET = "(FORMAT parquet, COMPRESSION lz4, DICTIONARY_SIZE_LIMIT 0, USE_TMP_FILE false)"
+# A new table's rowid is dense, and unlike row_number() it leaves the scan parallel.
+_ID = terms.sql_dictionary_id("term", "rowid")
 # Joining on a hash is several times faster than on the text, which serves when two terms share a hash.
 JOIN_KEYS = ("hash({})", "{}")
 
 
-def write_terms(db: duckdb.DuckDBPyConnection, statements: str, folder: Path) -> int:
-    query = f"""
-        SELECT {terms.sql_dictionary_id("term", "(row_number() OVER () - 1)")} AS id, term
+def collect_terms(db: duckdb.DuckDBPyConnection, statements: str) -> None:
+    """Fill the table `terms`, whose one column is `term`."""
+    db.execute(
+        f"""DROP TABLE IF EXISTS terms;
+        CREATE TABLE terms AS
         FROM (SELECT DISTINCT unnest([s, p, o, g]) AS term FROM ({statements}))
         WHERE term IS NOT NULL AND NOT {terms.sql_is_small_integer("term")}"""
-    return _copy(db, query, folder / "terms.parquet")
+    )
 
 
-def sql_terms(folder: Path) -> str:
-    return f"read_parquet({sql_file_pattern(folder / 'terms.parquet')}, hive_partitioning = false)"
+def write_terms(db: duckdb.DuckDBPyConnection, folder: Path) -> int:
+    return _copy(db, f"SELECT {_ID} AS id, term FROM terms", folder / "terms.parquet")
 
 
 def write_quads(db: duckdb.DuckDBPyConnection, statements: str, folder: Path) -> int:
-    """Write each statement once, in the ids of the folder's terms."""
+    """Write each statement once, in the ids of the collected terms."""
     for key in JOIN_KEYS:
         distinct = _count(
             db,
@@ -42,7 +45,7 @@ def write_quads(db: duckdb.DuckDBPyConnection, statements: str, folder: Path) ->
                 SELECT *, CASE WHEN {terms.sql_is_small_integer("o")} THEN {terms.sql_small_integer_id("o")} END number
                 FROM ({statements}))""",
         )
-        db.execute(f"CREATE OR REPLACE TABLE ids AS SELECT {key.format('term')} AS key, id FROM {sql_terms(folder)}")
+        db.execute(f"CREATE OR REPLACE TABLE ids AS SELECT {key.format('term')} AS key, {_ID} AS id FROM terms")
         # One large join at a time: two in one query can run out of memory instead of spilling.
         db.execute("CREATE OR REPLACE TABLE keyed AS SELECT id AS s, p, o, number, g FROM keyed JOIN ids ON key = s")
         query = """
@@ -51,7 +54,7 @@ def write_quads(db: duckdb.DuckDBPyConnection, statements: str, folder: Path) ->
             JOIN (FROM ids WHERE key IN (SELECT DISTINCT p FROM keyed)) p ON p.key = keyed.p
             LEFT JOIN ids o ON o.key = keyed.o
             LEFT JOIN (FROM ids WHERE key IN (SELECT DISTINCT g FROM keyed WHERE g NOT NULL)) g ON g.key = keyed.g"""
-        # Every term is in some statement, so two terms with one key always give the join a row too many.
+        # Every term is in some statement, so two terms with one key always give the joins a row too many.
         if _copy(db, query, folder / "quads.parquet") == distinct:
             break
     return distinct

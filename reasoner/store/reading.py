@@ -108,27 +108,26 @@ class Part:
 def read(db: duckdb.DuckDBPyConnection, parts: Sequence[Part], folder: Path) -> tuple[int, int]:
     """Write the source's files, and give its numbers of statements and terms."""
     try:
-        terms = encoding.write_terms(db, _statements(parts), folder)
+        encoding.collect_terms(db, _statements(parts))
     except (duckdb.InvalidInputException, duckdb.NotImplementedException):
         for part in _line_based(parts):
             part.tidy()
-        terms = encoding.write_terms(db, _statements(parts), folder)
-    unusual = _parse_unusual_lines(db, _line_based(parts), folder)
+        encoding.collect_terms(db, _statements(parts))
+    unusual = _parse_unusual_lines(db, _line_based(parts))
     for part in parts:
         part.report_invalid_lines()
     statements = _statements(parts, f"NOT ({_UNUSUAL})" if unusual else "true")
     if unusual:
-        terms = encoding.write_terms(db, statements, folder)
-    return encoding.write_quads(db, statements, folder), terms
+        encoding.collect_terms(db, statements)
+    return encoding.write_quads(db, statements, folder), encoding.write_terms(db, folder)
 
 
-def _parse_unusual_lines(db: duckdb.DuckDBPyConnection, parts: Sequence[Part], folder: Path) -> bool:
+def _parse_unusual_lines(db: duckdb.DuckDBPyConnection, parts: Sequence[Part]) -> bool:
     """Fill the table `unusual` with the pieces that are not plain, and parse their lines. Says if there are any."""
     if not parts:
         return False
     [(count,)] = db.execute(
-        f"""CREATE OR REPLACE TABLE unusual AS
-        SELECT term FROM {encoding.sql_terms(folder)} WHERE NOT {scanning.sql_is_plain("term")}"""
+        f"CREATE OR REPLACE TABLE unusual AS FROM terms WHERE NOT {scanning.sql_is_plain('term')}"
     ).fetchall()
     if count == 0:
         return False

@@ -144,11 +144,14 @@ def test_terms_that_share_a_hash_stay_apart(catalog, write, stored, monkeypatch)
     assert stored("a.nt") == {("<x:a>", "<x:same>", "<x:b>"), ("<x:c>", "<x:same>", "<x:d>")}
 
 
-def test_a_file_larger_than_the_memory_limit(catalog, write):
+def test_a_file_larger_than_the_memory_limit(catalog, write, reader):
     path = write("a.nt", "".join(link(f"{n:0100}", f"{n:0101}") for n in range(500_000)))
     with pytest.raises(SamewiseError, match="more memory than 1MB"):
         load(catalog, [path], memory="1MB")
     assert load(catalog, [path], memory="100MB")[0].statements == 500_000
+    [source] = catalog.sources()
+    rows = reader.execute("SELECT count(DISTINCT id), max(id >> 3) FROM read_parquet(?)", [f"{source.folder}/terms*"])
+    assert rows.fetchall() == [(source.terms, source.terms - 1)]
 
 
 def test_plain_n_triples_import_no_heavy_library(catalog, write):
