@@ -54,7 +54,7 @@ class Workspace:
         parameters: Mapping[str, str | int | float | bool] | None = None,
         memory: str | None = None,
     ) -> "Run":
-        """Run the rules on all sources and save the result. `rules` replaces the defaults; `with_rules` adds to them."""
+        """Run the rules on all sources and save the run. `rules` replaces the defaults; `with_rules` adds to them."""
         settings = {
             name: str(value).lower() if isinstance(value, bool) else str(value)
             for name, value in (parameters or {}).items()

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from reasoner.engine import body
-from reasoner.engine.database import sql_rows, sql_strings
+from reasoner.engine.database import sql_integers, sql_strings
 from reasoner.engine.operands import Context, Operand
 from reasoner.engine.provenance import ORIGIN_MASK, SQL_ORIGIN
 from reasoner.engine.rows import column_of
@@ -43,7 +43,7 @@ def create_audit(run: SavedRun) -> None:
     database.execute(
         f"""CREATE OR REPLACE TABLE audit AS
         SELECT l.c0, l.c1, rule.name AS rule, coalesce(s.sources, []) AS sources,
-            CASE WHEN a.c0 NOTNULL THEN 'accepted' WHEN verdict.name NOTNULL THEN 'rejected' ELSE 'unused' END AS status,
+            if(a.c0 NOTNULL, 'accepted', if(verdict.name NOTNULL, 'rejected', 'unused')) AS status,
             CASE WHEN a.c0 ISNULL THEN verdict.name END AS verdict
         FROM {links} l
         JOIN {origins} rule USING (origin)
@@ -103,7 +103,8 @@ def _sources(run: SavedRun, links: str, layers: list[str]) -> str:
     names = run.dictionary.texts(source for (source,) in run.database.all(f"SELECT DISTINCT c2 FROM {found}"))
     if not names:
         return f"SELECT c0, c1, CAST([] AS VARCHAR[]) AS sources FROM {found}"
-    named = f"{sql_rows([[source] for source in names], ['c2'])}, {sql_strings([split_literal(name).lexical for name in names.values()])} AS name"
+    texts = [split_literal(name).lexical for name in names.values()]
+    named = f"SELECT {sql_integers(names)} AS c2, {sql_strings(texts)} AS name"
     return f"SELECT c0, c1, list_sort(list(name)) AS sources FROM {found} JOIN ({named}) USING (c2) GROUP BY c0, c1"
 
 

@@ -43,7 +43,7 @@ class Closures:
         number = column_names(len(members.kinds))[-1]
         later = f"(SELECT * FROM {partition.edges.sql} WHERE {SQL_HEIGHT} > {height})"
         grown, _ = database.create(
-            f"SELECT DISTINCT {number} FROM {members.sql} m JOIN {later} e ON {_holds_edge(partition)}"
+            f"SELECT DISTINCT m.{number} FROM {members.sql} m JOIN {later} e ON {_holds_edge(partition)}"
         )
         edges, rows = database.create(
             f"SELECT e.* FROM {partition.edges.sql} e JOIN (FROM {members.sql} SEMI JOIN {grown} USING ({number})) m "
@@ -83,7 +83,8 @@ class Closures:
         edges = defaultdict(list)
         for set_number, first, second, height in database.all(
             f"SELECT m.{number}, e.c{partition.ends[0]}, e.c{partition.ends[1]}, {SQL_HEIGHT} "
-            f"FROM {partition.edges.sql} e JOIN (FROM {members} JOIN ({sets}) USING ({number})) m ON {_holds_edge(partition)}"
+            f"FROM {partition.edges.sql} e JOIN (FROM {members} JOIN ({sets}) USING ({number})) m "
+            f"ON {_holds_edge(partition)}"
         ):
             edges[set_number].append((first, second, bisect_left(partition.stages, height)))
         graphs = {set_number: Graph(own, self._run.dictionary.texts) for set_number, own in edges.items()}
@@ -93,6 +94,8 @@ class Closures:
     def _split(self, fact: Fact, graph: Graph, partition: Partition, steps: dict[Fact, Step], edges: set[Fact]) -> None:
         """Halves each path, so the tree is shallow. A part that held at an earlier stage gets that stage's path."""
         closure = self._run.closures[fact.predicate]
+        written_first, head = closure.transitivity.positive[0], closure.transitivity.head
+        order = 1 if written_first.terms[partition.ends[0]] == head.terms[partition.ends[0]] else -1
 
         def pair(first: int, second: int) -> Fact:
             ids = list(fact.ids)
@@ -113,7 +116,7 @@ class Closures:
                 path = path if stage == earliest else graph.path(start, end)
                 half = len(path) // 2
                 premises = pair(start, path[half]), pair(path[half], end)
-                steps[pair(start, end)] = Step(closure.transitivity, premises, in_closure=True)
+                steps[pair(start, end)] = Step(closure.transitivity, premises[::order], in_closure=True)
                 pending += [(path[: half + 1], earliest), (path[half:], earliest)]
 
 

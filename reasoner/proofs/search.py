@@ -40,7 +40,7 @@ class Search:
                     by_predicate[fact.predicate].append(fact)
             for predicate, own in by_predicate.items():
                 self._prove_all(predicate, own)
-            following = []
+            following: list[Fact] = []
             for fact in level:
                 step = self.steps.get(fact, Step())
                 fresh = [premise for premise in dict.fromkeys(step.premises) if premise not in reached]

@@ -39,7 +39,8 @@ def write_links(run: SavedRun, syntax: str, path: Path) -> int:
 
 
 def write_verdicts(run: SavedRun, syntax: str, path: Path) -> int:
-    both = f"SELECT c0, c1, why FROM {run.table('rejected').sql} UNION ALL SELECT c0, NULL, why FROM {run.table('rotten').sql}"
+    rejected, rotten = run.table("rejected").sql, run.table("rotten").sql
+    both = f"SELECT c0, c1, why FROM {rejected} UNION ALL SELECT c0, NULL, why FROM {rotten}"
     named = f"SELECT c0, c1, name FROM ({both}) JOIN {origins_table(run)} ON origin = {SQL_ORIGIN}"
     verdicts = with_texts(named, ["c0", "c1"])
     if syntax in RDF_FORMATS:

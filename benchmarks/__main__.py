@@ -1,0 +1,42 @@
+"""Runs the benchmarks and prints Markdown tables."""
+
+import argparse
+import os
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchmarks import peers, scale
+
+
+def print_row(cells: Sequence[str]) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def print_heading(*cells: str) -> None:
+    print()
+    print_row(cells)
+    print_row(["---"] * len(cells))
+
+
+def main() -> None:
+    everything = [*peers.WORKLOADS, "scale"]
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", default=everything, help=f"some of: {', '.join(everything)}")
+    parser.add_argument("--repeats", type=int, default=3)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(everything):
+        parser.error(f"no benchmark is called {', '.join(unknown)}")
+    print(f"{os.cpu_count()} cores; whole-process time and peak memory, median of {arguments.repeats}")
+    with tempfile.TemporaryDirectory() as scratch:
+        if names := [name for name in arguments.parts if name in peers.WORKLOADS]:
+            print_heading("Workload", "Rows, agreed", "samewise", "Nemo", "Times as fast")
+        for name in names:
+            print_row(peers.compare(peers.WORKLOADS[name], Path(scratch) / name, arguments.repeats))
+        if "scale" in arguments.parts:
+            print_heading("Task", "Cost")
+            for row in scale.rows(Path(scratch), arguments.repeats):
+                print_row(row)
+
+
+main()

@@ -1,0 +1,78 @@
+"""Seeded random programs in the part of the language that Nemo reads as we do."""
+
+import random
+
+VARIABLES = ["?a", "?b", "?c", "?d"]
+
+
+def random_program(seed):
+    """The text of a stratified program, and its derived predicates."""
+    chance = random.Random(seed)
+    constants = [f"<http://e.example/{number}>" for number in range(chance.randint(4, 9))]
+    lower = {"e": 2, "f": 2, "u": 1, "t": 3}
+    lines = [
+        f"{name}({', '.join(chance.choices(constants, k=arity))}) ."
+        for name, arity in lower.items()
+        for _ in range(chance.randint(1, 2 + 3 * arity))
+    ]
+    derived = []
+    for layer in range(3):
+        own = {f"p{layer}_{number}": chance.choice([1, 2, 2, 2, 3]) for number in range(chance.randint(1, 3))}
+        for name, arity in own.items():
+            lines.append(_rule(chance, name, arity, lower, lower, constants))
+            lines += [_rule(chance, name, arity, lower | own, lower, constants) for _ in range(chance.randint(0, 2))]
+            if arity > 1:
+                lines += _closure_rules(chance, name, arity)
+        lower |= own
+        lines.append(_count(chance, f"n{layer}", lower, constants))
+        derived += [*own, f"n{layer}"]
+    return "\n".join(lines), derived
+
+
+def _body(chance, positive, negative, constants):
+    atoms, bound = [], []
+    for _ in range(chance.choice([1, 2, 2, 3])):
+        # Later predicates are the derived ones, which are worth reading more often.
+        name = chance.choices(list(positive), range(1, len(positive) + 1))[0]
+        terms = chance.sample(VARIABLES, positive[name])
+        terms = [chance.choice([*constants, *VARIABLES, "_", "_"]) if chance.random() < 0.2 else t for t in terms]
+        terms[0] = terms[0] if bound else "?a"
+        bound += [term for term in dict.fromkeys(terms) if term in VARIABLES and term not in bound]
+        atoms.append(f"{name}({', '.join(terms)})")
+    if chance.random() < 0.4:
+        name = chance.choice(list(negative))
+        choices = [*bound, *bound, *bound, "_", chance.choice(constants)]
+        terms = [chance.choice(bound), *chance.choices(choices, k=negative[name] - 1)]
+        chance.shuffle(terms)
+        atoms.append(f"~{name}({', '.join(terms)})")
+    if len(bound) > 1 and chance.random() < 0.25:
+        atoms.append("{} != {}".format(*chance.sample(bound, 2)))
+    return ", ".join(atoms), bound
+
+
+def _rule(chance, name, arity, positive, negative, constants):
+    body, bound = _body(chance, positive, negative, constants)
+    terms = chance.sample(bound, min(arity, len(bound)))
+    terms += chance.choices([*bound, chance.choice(constants)], k=arity - len(terms))
+    return f"{name}({', '.join(terms)}) :- {body} ."
+
+
+def _closure_rules(chance, name, arity):
+    first, second = chance.sample(range(arity), 2)
+
+    def atom(start, end):
+        terms = ["?k"] * arity
+        terms[first], terms[second] = start, end
+        return f"{name}({', '.join(terms)})"
+
+    symmetry = f"{atom('?y', '?x')} :- {atom('?x', '?y')} ."
+    transitivity = f"{atom('?x', '?z')} :- {atom('?x', '?y')}, {atom('?y', '?z')} ."
+    return chance.choice([[], [symmetry], [transitivity], [symmetry, transitivity], [symmetry, transitivity]])
+
+
+def _count(chance, name, predicates, constants):
+    body, bound = _body(chance, predicates, predicates, constants)
+    chance.shuffle(bound)
+    counted = chance.randint(1, min(2, len(bound)))
+    keys = bound[counted : counted + chance.randint(1, 2)] or [constants[0]]
+    return f"{name}({', '.join(keys)}, #count({', '.join(bound[:counted])})) :- {body} ."
