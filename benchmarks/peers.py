@@ -18,6 +18,7 @@ engine = NemoEngine(load_file("nemo.rls"))
 engine.reason()
 engine.write_result("result", NemoOutputManager("nemo", overwrite=True))
 """
+_NEMO_FILES = '@import triple :- ntriples{resource="data.nt"} .\n@export result :- csv{} .\n'
 _CLOSURE = """
 edge(?x, ?y) :- triple(?x, b:edge, ?y) .
 result(?x, ?y) :- edge(?x, ?y) .
@@ -28,9 +29,10 @@ result(?city, #count(?a, ?c)) :- triple(?a, b:knows, ?b), triple(?b, b:knows, ?c
 """
 # Nemo does not finish the plain rules for symmetry and transitivity, so it spreads labels from local minima instead.
 _NEMO_SETS = """
-edge(?x, ?y), edge(?y, ?x), edge(?x, ?x), edge(?y, ?y) :- triple(?x, owl:sameAs, ?y) .
-least(?x, #min(?y)) :- edge(?x, ?y) .
-label(?x, ?x) :- least(?x, ?x) .
+edge(?x, ?y) :- triple(?x, owl:sameAs, ?y) .
+edge(?y, ?x) :- triple(?x, owl:sameAs, ?y) .
+has_smaller(?x) :- edge(?x, ?y), COMPARE(STR(?y), STR(?x)) < 0 .
+label(?x, ?x) :- edge(?x, _), ~has_smaller(?x) .
 label(?y, ?l) :- label(?x, ?l), edge(?x, ?y) .
 result(?x, #min(?l)) :- label(?x, ?l) .
 """
@@ -57,9 +59,7 @@ WORKLOADS = {
 def compare(workload: Workload, folder: Path, repeats: int) -> list[str]:
     write_data(folder, workload.lines())
     (folder / "rules.dl").write_text(_PREFIXES + (workload.rules or ""))
-    (folder / "nemo.rls").write_text(
-        f'{_PREFIXES}@import triple :- ntriples{{resource="data.nt"}} .\n{workload.nemo_rules}@output result .\n'
-    )
+    (folder / "nemo.rls").write_text(_PREFIXES + _NEMO_FILES + workload.nemo_rules)
     ours = measure(
         [SAMEWISE, "saturate", "data.nt", "--rules", "rules.dl" if workload.rules else "identity"], folder, repeats
     )
@@ -75,12 +75,11 @@ def _agreed_rows(folder: Path, are_sets: bool) -> int:
     for name, path, header in (("ours", folder / "ours.csv", True), ("theirs", folder / "nemo" / "result.csv", False)):
         # Each system names a set by a member of its own choice.
         second = "min(a) OVER (PARTITION BY b)" if are_sets else "b"
-        database.execute(
-            f"CREATE TABLE {name} AS SELECT a, {second} FROM read_csv(?, header = ?, names = ['a', 'b'], all_varchar = true)",
-            [str(path), header],
-        )
+        source = "read_csv(?, header = ?, names = ['a', 'b'], all_varchar = true)"
+        database.execute(f"CREATE TABLE {name} AS SELECT a, {second} FROM {source}", [str(path), header])
     [(rows, differences)] = database.execute(
-        "SELECT (SELECT count(*) FROM ours), count(*) FROM ((FROM ours EXCEPT ALL FROM theirs) UNION ALL (FROM theirs EXCEPT ALL FROM ours))"
+        "SELECT (SELECT count(*) FROM ours), count(*) "
+        "FROM ((FROM ours EXCEPT ALL FROM theirs) UNION ALL (FROM theirs EXCEPT ALL FROM ours))"
     ).fetchall()
     if differences or not rows:
         raise SystemExit(f"samewise and Nemo disagree on {differences:,} rows")

@@ -46,7 +46,9 @@ def write_table(database: Database, query: str, columns: Mapping[str, str], synt
         line = _joined([_csv_cell(cell) for cell in cells], ",")
         _write_lines(database, query, line, cells, ",".join(columns), path, "\r\n")
     else:
-        line = _joined([_spreadsheet_safe(f"translate({cell}, chr(9) || chr(10), '  ')") for cell in cells], "\t")
+        line = _joined(
+            [_spreadsheet_safe(f"replace(replace({cell}, chr(9), ' '), chr(10), ' ')") for cell in cells], "\t"
+        )
         _write_lines(database, query, line, cells, "\t".join(columns), path)
 
 
