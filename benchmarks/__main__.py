@@ -27,7 +27,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(everything):
         parser.error(f"no benchmark is called {', '.join(unknown)}")
-    print(f"{os.cpu_count()} cores; whole-process time and peak memory, median of {arguments.repeats}")
+    print(f"{os.cpu_count()} cores; whole processes; samewise: median of {arguments.repeats}; Nemo: one run")
     with tempfile.TemporaryDirectory() as scratch:
         if names := [name for name in arguments.parts if name in peers.WORKLOADS]:
             print_heading("Workload", "Rows, agreed", "samewise", "Nemo", "Times as fast")

@@ -28,11 +28,14 @@ _JOIN_AND_COUNT = """
 result(?city, #count(?a, ?c)) :- triple(?a, b:knows, ?b), triple(?b, b:knows, ?c), triple(?c, b:city, ?city) .
 """
 # Nemo does not finish the plain rules for symmetry and transitivity, so it spreads labels from local minima instead.
+# It loses facts when two rules read one import, so `link` stands in between.
 _NEMO_SETS = """
-edge(?x, ?y) :- triple(?x, owl:sameAs, ?y) .
-edge(?y, ?x) :- triple(?x, owl:sameAs, ?y) .
-has_smaller(?x) :- edge(?x, ?y), COMPARE(STR(?y), STR(?x)) < 0 .
-label(?x, ?x) :- edge(?x, _), ~has_smaller(?x) .
+link(?x, ?y) :- triple(?x, owl:sameAs, ?y) .
+edge(?x, ?y) :- link(?x, ?y) .
+edge(?y, ?x) :- link(?x, ?y) .
+edge(?x, ?x) :- edge(?x, _) .
+least(?x, #min(?y)) :- edge(?x, ?y) .
+label(?x, ?x) :- least(?x, ?x) .
 label(?y, ?l) :- label(?x, ?l), edge(?x, ?y) .
 result(?x, #min(?l)) :- label(?x, ?l) .
 """
@@ -63,7 +66,7 @@ def compare(workload: Workload, folder: Path, repeats: int) -> list[str]:
     ours = measure(
         [SAMEWISE, "saturate", "data.nt", "--rules", "rules.dl" if workload.rules else "identity"], folder, repeats
     )
-    nemo = measure([sys.executable, "-c", _NEMO], folder, 1 if workload is WORKLOADS["chain"] else repeats, fresh=False)
+    nemo = measure([sys.executable, "-c", _NEMO], folder, 1, fresh=False)
     rows = _agreed_rows(folder, are_sets=workload.rules is None)
     return [workload.title, f"{rows:,}", str(ours), str(nemo), f"{nemo.seconds / ours.seconds:.1f}"]
 

@@ -128,10 +128,10 @@ def _csv_cell(text: str) -> str:
 
 def _lexical(term: str) -> str:
     # A tab never stands unescaped in a term, so it can hold the place of a backslash until the two are swapped.
-    text = f'regexp_extract({term}, \'^"(.*)"[^"]*$\', 1)'
+    text = escaped = f"{term}[2:-2 - length(split_part({term}, '\"', -1))]"
     for escape, character in (("\\\\", "\t"), ('\\"', '"'), ("\\n", "\n"), ("\\r", "\r"), ("\\t", "\\")):
         text = f"replace({text}, {sql_string(escape)}, {sql_string(character)})"
-    return f"translate({text}, chr(9) || '\\', '\\' || chr(9))"
+    return f"if(contains({term}, '\\'), translate({text}, chr(9) || '\\', '\\' || chr(9)), {escaped})"
 
 
 def _value(term: str) -> str:
