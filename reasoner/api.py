@@ -7,9 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from reasoner import runs
-from reasoner.language.arguments import parse_fact, parse_term
 from reasoner.language.rulebook import read_rulebook
-from reasoner.language.syntax import Constant
 from reasoner.proofs.explain import explain
 from reasoner.proofs.proof import Proof
 from reasoner.results.sets import identity_sets
@@ -94,15 +92,12 @@ class Run:
     def explain(self, a: str, b: str, *, depth: int | None = None) -> Proof:
         """Why two IRIs are the same, or why not."""
         with runs.opened(self._record) as run:
-            terms = [parse_term(_written(term), run.prefixes) for term in (a, b)]
-            return explain(run.saved, "same", terms, run.prefixes, depth)
+            return explain(run.saved, *run.pair(_written(a), _written(b)), run.prefixes, depth)
 
     def explain_fact(self, fact: str, *, depth: int | None = None) -> Proof:
         """Why a fact such as `rejected(dbr:Paris, wd:Q90)` holds."""
         with runs.opened(self._record) as run:
-            atom = parse_fact(fact, run.prefixes)
-            terms = [term.term for term in atom.terms if isinstance(term, Constant)]
-            return explain(run.saved, run.predicate(atom.predicate, len(terms)), terms, run.prefixes, depth)
+            return explain(run.saved, *run.fact(fact), run.prefixes, depth)
 
 
 def _listed(paths: RulePaths) -> Sequence[str | Path]:

@@ -15,11 +15,12 @@ from reasoner.engine.database import Database
 from reasoner.engine.limits import Limits
 from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
-from reasoner.language.arguments import parse_term
+from reasoner.language.arguments import parse_fact, parse_term
 from reasoner.language.diagnostics import counted, suggestion
 from reasoner.language.prefixes import WELL_KNOWN, predicate_named, shorten
 from reasoner.language.program import Program, RuleFile, read_program
 from reasoner.language.rulebook import Rulebook
+from reasoner.language.syntax import Constant
 from reasoner.results.summary import summarize
 from reasoner.store.catalog import Catalog, RunRecord
 
@@ -75,6 +76,15 @@ class OpenRun:
         if arity not in (None, arities[predicate]):
             raise SamewiseError(f"`{name}` takes {counted(arities[predicate], 'argument')}, not {arity}")
         return predicate
+
+    def pair(self, a: str, b: str) -> tuple[str, list[str]]:
+        """The predicate and terms of the claim that two typed terms are the same."""
+        return "same", [parse_term(term, self.prefixes) for term in (a, b)]
+
+    def fact(self, text: str) -> tuple[str, list[str]]:
+        atom = parse_fact(text, self.prefixes)
+        terms = [term.term for term in atom.terms if isinstance(term, Constant)]
+        return self.predicate(atom.predicate, len(terms)), terms
 
 
 @contextmanager

@@ -8,6 +8,9 @@ import typer
 from reasoner.cli import export, options, output
 from reasoner.errors import SamewiseError
 
+# The evidence for a verdict can reach far into the graph; its first levels are what a curator reads.
+_VERDICT_DEPTH = 3
+
 
 def explain(
     context: typer.Context,
@@ -20,13 +23,13 @@ def explain(
 ) -> None:
     """Show why two IRIs are the same (exit status 0) or why not (1)."""
     from reasoner import runs
-    from reasoner.api import Run
+    from reasoner.proofs.explain import explain
 
     if len(iris or ()) != (2 if fact is None else 0):
         raise SamewiseError("explain takes two IRIs, or else --fact 'p(a, b)'")
-    run = Run(runs.latest(options.open_catalog(context, workspace)))
-    with output.progress("searching for a proof"):
-        proof = run.explain(iris[0], iris[1], depth=depth) if iris else run.explain_fact(fact or "", depth=depth)
+    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run, output.progress("explaining"):
+        claim = run.pair(*iris) if iris else run.fact(fact or "")
+        proof = explain(run.saved, *claim, run.prefixes, depth, None if as_json else _VERDICT_DEPTH)
     output.report(proof.to_json() if as_json else str(proof), destination)
     raise typer.Exit(0 if proof.holds else 1)
 

@@ -12,13 +12,19 @@ from reasoner.proofs.steps import Fact
 from reasoner.proofs.wording import fact_text, proofs_of, term_text
 from reasoner.terms import KIND_BITS
 
-# The evidence for a verdict can reach far into the graph; its first levels are what a curator reads.
-VERDICT_DEPTH = 3
+_LONGEST_CHAIN_SHOWN = 10
 
 
 def explain(
-    run: SavedRun, predicate: str, terms: Sequence[str], prefixes: Mapping[str, str], depth: int | None = None
+    run: SavedRun,
+    predicate: str,
+    terms: Sequence[str],
+    prefixes: Mapping[str, str],
+    depth: int | None = None,
+    verdict_depth: int | None = None,
 ) -> Proof:
+    """`depth` limits the levels of a proof, and `verdict_depth` those of the verdicts in a negative answer."""
+
     def denial(reason: str, premises: Sequence[Proof] = ()) -> Proof:
         details = Details(fact_text(predicate, terms, prefixes), size=sum(item._details.size for item in premises))
         return Proof(fact_text(predicate, terms, {}), False, None, reason, None, tuple(premises), _details=details)
@@ -42,25 +48,30 @@ def explain(
         *(Fact("rejected", pair) for link in pairwise(path) for pair in (link, link[::-1])),
         *(Fact("rotten", (vertex,)) for vertex in path),
     ]
-    search.prove(possible, depth or VERDICT_DEPTH)
+    search.prove(possible, depth or verdict_depth)
     # One direction of a rejected link says it all.
     verdicts = list({frozenset(item.ids): item for item in reversed(possible) if item in search.steps}.values())[::-1]
     if not verdicts:
         return denial("No rule derives it, and no verdict stands against it.")
-    texts = run.dictionary.texts(path)
-    chain = " = ".join(term_text(texts[vertex], prefixes) for vertex in path)
-    reason = f"Curation cut the shortest chain of candidate links between them: {chain}"
+    if len(path) == 2:
+        reason = "Curation stands against a link between them."
+    elif len(path) > _LONGEST_CHAIN_SHOWN:
+        reason = f"Curation cut the shortest chain of candidate links between them, which has {len(path) - 1:,}."
+    else:
+        texts = run.dictionary.texts(path)
+        chain = " = ".join(term_text(texts[vertex], prefixes) for vertex in path)
+        reason = f"Curation cut the shortest chain of candidate links between them: {chain}"
     return denial(reason, proofs_of(verdicts, search.steps, run.dictionary, prefixes))
 
 
 def _candidate_path(run: SavedRun, start: int, end: int) -> list[int]:
+    links = " UNION ALL ".join(f"SELECT c0, c1 FROM {run.table(name).sql}" for name in ("link", "inferred", "same"))
+    if run.database.all(f"FROM ({links}) WHERE c0 IN ({start}, {end}) AND c1 IN ({start}, {end}) AND c0 != c1 LIMIT 1"):
+        return [start, end]
     import numpy as np
 
     from reasoner.engine.components import components
 
-    links = " UNION ALL ".join(f"SELECT c0, c1 FROM {run.table(name).sql}" for name in ("link", "inferred", "same"))
-    if run.database.all(f"FROM ({links}) WHERE c0 IN ({start}, {end}) AND c1 IN ({start}, {end}) AND c0 != c1 LIMIT 1"):
-        return [start, end]
     found = run.database.connection.execute(f"{links} UNION ALL VALUES ({start}, {start}), ({end}, {end})").fetchnumpy()
     first, second = (np.asarray(found[column], dtype=np.int64) for column in ("c0", "c1"))
     # Without their kinds the ids are dense, which is faster, and two rarely fall together; the path search is exact.

@@ -55,6 +55,9 @@ def _proof(
     values = {variable: texts[value] if isinstance(value, int) else value for variable, value in step.values.items()}
     absent, conditions = _checks(rule, values, {})
     short_absent, short_conditions = _checks(rule, values, prefixes, skip_trivial=True)
+    if len(short_absent) > 2:
+        *others, last = (format_atom(atom, prefixes) for atom in rule.negative)
+        short_absent = (f"{', '.join(others)} or {last}",)
     details = Details(
         short,
         checks=(*short_conditions, *(f"no {atom}" for atom in short_absent)),
