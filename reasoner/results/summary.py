@@ -27,10 +27,9 @@ def summarize(run: SavedRun, engine: Mapping[str, Any], sources: Sequence[Source
         "sources": {source.name: source.statements for source in sources},
         "statements": facts["quad"],
         "derived_triples": facts["triple"] - facts["quad"],
-        "links": links.total(),
+        **_link_counts(run),
         "links_by_rule": dict(links.most_common()),
-        "accepted": facts.get("accepted", run.table("same").rows),
-        "rejected": facts.get("rejected", 0),
+        "accepted": max(facts.get("accepted", 0), run.table("same").rows if "same" in run.closures else 0),
         "rotten": facts.get("rotten", 0),
         **_set_sizes(run, engine["relations"].get("same", {})),
         "ignored_values": _ignored_values(run),
@@ -50,6 +49,21 @@ def timings(program: Program, engine: Mapping[str, Any]) -> list[dict[str, Any]]
     names = dict.fromkeys(rule.name for rule in program.rules if not rule.is_fact)
     rows = [{"rule": name, "seconds": round(engine["seconds"].get(name, 0), 4), "facts": facts[name]} for name in names]
     return sorted(rows, key=lambda row: -row["seconds"])
+
+
+def _link_counts(run: SavedRun) -> dict[str, int]:
+    """One verdict can stand against a link in both directions, and a rotten IRI against many links."""
+    link, inferred, rejected, rotten = (run.table(name) for name in ("link", "inferred", "rejected", "rotten"))
+    if not (inferred.rows or rejected.rows or rotten.rows):
+        return {"links": link.rows, "rejected": 0}
+    links = f"SELECT c0, c1 FROM {link.sql}" + (f" UNION SELECT c0, c1 FROM {inferred.sql}" if inferred.rows else "")
+    pairs = f"SELECT c0, c1 FROM {rejected.sql} UNION SELECT c1, c0 FROM {rejected.sql}"
+    iris = f"(SELECT c0 FROM {rotten.sql})"
+    found = run.database.one(
+        f"SELECT count(*), count(*) FILTER (r.c0 NOTNULL OR l.c0 IN {iris} OR l.c1 IN {iris}) "
+        f"FROM ({links}) l LEFT JOIN ({pairs}) r ON l.c0 = r.c0 AND l.c1 = r.c1"
+    )
+    return {"links": found[0], "rejected": found[1]}
 
 
 def _set_sizes(run: SavedRun, entry: Mapping[str, Any]) -> dict[str, int]:
