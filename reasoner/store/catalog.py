@@ -82,7 +82,7 @@ class Catalog:
                 if not create:
                     raise SamewiseError(f"no workspace at {path}; `samewise load` or `samewise saturate` creates one")
                 self._create()
-        with self._connection() as connection:
+        with self.connection() as connection:
             (version,) = connection.execute("PRAGMA user_version").fetchone()
         if version > FORMAT_VERSION:
             raise SamewiseError(
@@ -96,7 +96,7 @@ class Catalog:
         return [entry.source for entry in self.source_entries()]
 
     def source_entries(self) -> list[SourceEntry]:
-        with self._connection() as connection:
+        with self.connection() as connection:
             rows = connection.execute("SELECT * FROM sources ORDER BY name").fetchall()
         return [
             SourceEntry(
@@ -114,7 +114,7 @@ class Catalog:
 
     def publish_sources(self, entries: Iterable[SourceEntry]) -> None:
         """Add or replace sources, all or none. Their folders come from `staging`."""
-        with self._transaction() as connection:
+        with self.transaction() as connection:
             for entry in entries:
                 source = entry.source
                 connection.execute(
@@ -137,7 +137,7 @@ class Catalog:
 
     def remove_sources(self, names: Iterable[str]) -> None:
         """Remove all of the named sources or, if one is unknown, none."""
-        with self._transaction() as connection:
+        with self.transaction() as connection:
             known = [name for (name,) in connection.execute("SELECT name FROM sources")]
             for name in names:
                 if name not in known:
@@ -147,7 +147,7 @@ class Catalog:
 
     def runs(self) -> list[RunRecord]:
         """The kept runs, oldest first."""
-        with self._connection() as connection:
+        with self.connection() as connection:
             rows = connection.execute("SELECT * FROM runs ORDER BY id").fetchall()
         return [RunRecord(run, created, self._data / folder, json.loads(text)) for run, created, folder, text in rows]
 
@@ -158,7 +158,7 @@ class Catalog:
     def publish_run(self, folder: Path, details: Mapping[str, Any]) -> RunRecord:
         """Make a folder from `staging` the latest run. The folder stays where it is."""
         created_at, text = timestamp(), json.dumps(dict(details))
-        with self._transaction() as connection:
+        with self.transaction() as connection:
             [(run,)] = connection.execute(
                 "INSERT INTO runs VALUES (NULL, ?, ?, ?) RETURNING id", (created_at, folder.name, text)
             ).fetchall()
@@ -192,7 +192,7 @@ class Catalog:
         if lock is None:
             return
         with closing(lock):
-            with self._transaction() as connection:
+            with self.transaction() as connection:
                 deadline = time.time() - REPLACED_SOURCE_GRACE_SECONDS
                 connection.execute("DELETE FROM replaced WHERE replaced_at <= ?", (deadline,))
             needed = self._needed_folders()
@@ -200,7 +200,7 @@ class Catalog:
         _delete(folder for folder in ours if folder.name not in needed)
 
     def _needed_folders(self) -> set[str]:
-        with self._connection() as connection:
+        with self.connection() as connection:
             rows = connection.execute(
                 "SELECT folder FROM sources UNION SELECT folder FROM runs UNION SELECT folder FROM replaced"
             )
@@ -223,7 +223,7 @@ class Catalog:
             draft.replace(self._database)
 
     @contextmanager
-    def _connection(self) -> Iterator[sqlite3.Connection]:
+    def connection(self) -> Iterator[sqlite3.Connection]:
         address = f"{self._database.as_uri()}?mode=rw"
         with (
             self._reporting_faults(),
@@ -232,8 +232,8 @@ class Catalog:
             yield connection
 
     @contextmanager
-    def _transaction(self) -> Iterator[sqlite3.Connection]:
-        with self._connection() as connection:
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        with self.connection() as connection:
             connection.execute("BEGIN IMMEDIATE")
             yield connection
             connection.execute("COMMIT")
