@@ -34,6 +34,9 @@ _TABLES = (
     """runs (id INTEGER PRIMARY KEY AUTOINCREMENT, created_at TEXT NOT NULL, folder TEXT NOT NULL,
         details TEXT NOT NULL)""",
     "replaced (folder TEXT PRIMARY KEY, replaced_at REAL NOT NULL)",
+    """endpoints (url TEXT PRIMARY KEY, state TEXT NOT NULL, title TEXT NOT NULL DEFAULT '',
+        origin TEXT NOT NULL DEFAULT '', trusted INTEGER NOT NULL DEFAULT 0, profile TEXT NOT NULL DEFAULT '{}',
+        checked_at TEXT, error TEXT NOT NULL DEFAULT '')""",
 )
 
 

@@ -3,7 +3,7 @@
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -36,18 +36,23 @@ def load(
     inputs: "Sequence[str | Path | rdflib.Graph]",
     *,
     source: str | None = None,
+    location: str | None = None,
     format: str | None = None,
     skip_invalid: bool = False,
     memory: str | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> list[LoadReport]:
-    """Store each input as a source, or all of them as the one `source`. On an error, nothing changes."""
+    """Store each input as a source, or all of them as the one `source`. On an error, nothing changes.
+
+    `location` says where the statements came from, when the inputs are only a temporary copy.
+    """
     if source is not None and not (source.strip() and source.isprintable()):
         raise SamewiseError(f"{source!r} cannot name a source; use visible characters")
     with _reporting_faults(catalog, memory):
         syntax = None if format is None else format_named(format)
         stored = {entry.source.name: entry for entry in catalog.source_entries()}
-        groups = _group(expand(inputs), source, [entry.source for entry in stored.values()])
+        found = [replace(item, label=location, location=location) if location else item for item in expand(inputs)]
+        groups = _group(found, source, [entry.source for entry in stored.values()])
         changed = {
             name: items
             for name, items in groups.items()

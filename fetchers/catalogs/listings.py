@@ -1,0 +1,74 @@
+"""What catalogs say about an endpoint, and when two URLs mean the same one."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from importlib.resources import files
+from urllib.parse import urlsplit
+
+from fetchers.errors import FetchError
+from fetchers.web.model import clean_url
+
+_LONGEST_TITLE = 200
+_LONGEST_URL = 2000
+# Catalogs often hold a sample request. Its query and its choice of format would clash with ours.
+_REQUEST_PARAMETERS = ("query", "format", "output", "results", "timeout", "debug")
+_DEFAULT_PORTS = {"http": ":80", "https": ":443"}
+
+
+@dataclass(frozen=True)
+class Listing:
+    url: str
+    title: str = ""
+
+
+@dataclass
+class Contents:
+    """One catalog's endpoints, each once, and its entries that are no usable URL."""
+
+    kind: str
+    listings: list[Listing] = field(default_factory=list)
+    unusable: list[str] = field(default_factory=list)
+    error: str = ""  # why only a part of it was read
+
+
+def contents_of(kind: str, entries: Iterable[Listing]) -> Contents:
+    contents = Contents(kind)
+    found: dict[str, Listing] = {}
+    for entry in entries:
+        try:
+            url = _normalised(entry.url)
+        except FetchError as error:
+            contents.unusable.append(str(error))
+            continue
+        title = " ".join(entry.title.encode(errors="replace").decode().split())[:_LONGEST_TITLE]
+        earlier = found.setdefault(identity(url), Listing(url, title))
+        upgrade = url.startswith("https:") and earlier.url.startswith("http:")
+        found[identity(url)] = Listing(url if upgrade else earlier.url, earlier.title or title)
+    contents.listings = list(found.values())
+    return contents
+
+
+def identity(url: str) -> str:
+    """Equal for clean URLs that differ only in http or https, a default port or a final slash."""
+    parts = urlsplit(url)
+    return f"{parts.netloc.removesuffix(_DEFAULT_PORTS[parts.scheme])}{parts.path.rstrip('/')}?{parts.query}"
+
+
+def plain_list(text: str) -> list[Listing]:
+    """A URL on each line. A comment after it is its title."""
+    lines = (re.split(r"(?:^|\s)#", line, maxsplit=1) for line in text.splitlines())
+    return [Listing(url.strip(), "".join(comment).strip()) for url, *comment in lines if url.strip()]
+
+
+def defaults() -> list[Listing]:
+    return plain_list(files("fetchers.catalogs").joinpath("defaults.txt").read_text(encoding="utf-8"))
+
+
+def _normalised(url: str) -> str:
+    if len(url) > _LONGEST_URL:
+        raise FetchError(f"a URL of {len(url):,} characters is too long")
+    base, _, query = url.strip().removeprefix("<").removesuffix(">").partition("#")[0].partition("?")
+    kept = [pair for pair in query.split("&") if pair and pair.partition("=")[0] not in _REQUEST_PARAMETERS]
+    parts = urlsplit(clean_url(f"{base}?{'&'.join(kept)}" if kept else base))
+    return parts._replace(netloc=parts.netloc.removesuffix(_DEFAULT_PORTS[parts.scheme])).geturl()
