@@ -22,5 +22,16 @@ def nemo():
     return nmo_python
 
 
+@pytest.fixture(scope="session")
+def virtuoso(tmp_path_factory):
+    """A running Virtuoso. `virtuoso.load(data)` gives the URL of an endpoint that holds only that data."""
+    from tests.support.virtuoso import installed, running
+
+    if not installed():
+        missing("Virtuoso is not installed; on Debian it is in virtuoso-opensource-7-bin")
+    with running(tmp_path_factory.mktemp("virtuoso")) as server:
+        yield server
+
+
 def missing(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)

@@ -75,7 +75,7 @@ def clean_url(url: str) -> str:
     if re.match(r"(?:[^/]*//)?[^/?#]*@", url):
         raise FetchError(
             "an endpoint's URL may not hold a user name or password, because URLs are stored and shown; "
-            "set SAMEWISE_AUTH_<HOST>=user:password or SAMEWISE_TOKEN_<HOST>=token instead"
+            "set the environment variable SAMEWISE_AUTH (or SAMEWISE_AUTH_<NAME>) to 'https://host user:password'"
         )
     try:
         parts = urlsplit(url)

@@ -1,0 +1,80 @@
+"""Small queries that find out what an endpoint can do."""
+
+import asyncio
+
+from fetchers.web import queries
+from fetchers.web.failure import Cause, Failure
+from fetchers.web.model import Question
+from fetchers.web.peer import Peer
+from fetchers.web.results import Row
+
+_NOTHING = Question("around", ("<urn:samewise:p>", "<urn:samewise:q>"), ("<urn:samewise:a>", "<urn:samewise:b>"))
+_ACCENTED = "<urn:samewise:\u00e9\u4e2d>"
+
+
+async def diagnose(peer: Peer) -> bool:
+    """Finds, once, the kind of query that works, or sets the endpoint aside. True if this call did the probing."""
+    async with peer.probing:
+        if peer.probed:
+            return False
+        await _find_method(peer)
+        await _find_dialect(peer)
+        peer.probed = True
+        return True
+
+
+async def examine(peer: Peer) -> None:
+    """Probes everything again, whatever the profile says."""
+    peer.probed = False
+    await diagnose(peer)
+    peer.profile["ascii_only"] = not await _reads_unicode(peer)
+
+
+async def find_alphabet(peer: Peer) -> None:
+    if "ascii_only" not in peer.profile:
+        # The first failure may be due to the method or the dialect.
+        unicode = await _reads_unicode(peer) or (await diagnose(peer) and await _reads_unicode(peer))
+        peer.profile["ascii_only"] = not unicode
+
+
+async def _find_method(peer: Peer) -> None:
+    for by_get in (False, True):
+        outcome = await _try(peer, "SELECT ?s WHERE { ?s <urn:samewise:p> ?o } LIMIT 1", by_get)
+        if not isinstance(outcome, Failure):
+            peer.profile["get_only"] = by_get
+            return
+    raise peer.give_up(str(outcome))
+
+
+async def _find_dialect(peer: Peer) -> None:
+    for sparql10 in (False, True):
+        for end_mark in (True, False):
+            outcome = await _try(peer, queries.plan(_NOTHING, sparql10).query(end_mark))
+            if not isinstance(outcome, Failure) and (not end_mark or queries.is_whole(outcome)):
+                peer.profile.update(sparql10=sparql10, end_mark=end_mark)
+                return
+    raise peer.give_up(str(outcome))
+
+
+async def _reads_unicode(peer: Peer) -> bool:
+    """A server that misreads UTF-8 reports no error, so the answer has to show what it read."""
+    if peer.must("sparql10"):
+        outcome = await _try(peer, f'SELECT ?s {{ OPTIONAL {{ ?s {_ACCENTED} ?o }} FILTER(REGEX("\u00e9", "^.$")) }}')
+        return not isinstance(outcome, Failure) and bool(outcome)
+    outcome = await _try(peer, f"SELECT ?x WHERE {{ VALUES ?x {{ {_ACCENTED} <urn:samewise:a> }} }}")
+    return not isinstance(outcome, Failure) and {"x": _ACCENTED} in outcome
+
+
+async def _try(peer: Peer, query: str, by_get: bool | None = None) -> list[Row] | Failure:
+    """Only an error that comes twice counts, because what is learnt here is kept."""
+    errors = 0
+    while True:
+        try:
+            return (await peer.select(query, by_get)).rows
+        except Failure as failure:
+            if failure.cause is Cause.SET_ASIDE:
+                raise
+            errors += failure.cause in (Cause.ERROR, Cause.CUT)
+            if errors == 2:
+                return failure
+        await asyncio.sleep(peer.settings.timeout / 200)

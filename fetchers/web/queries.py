@@ -1,0 +1,100 @@
+"""A question as SPARQL text, and the rows of its answer as statements."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from fetchers.web.model import Question, Statement
+from fetchers.web.results import Row
+from fetchers.web.terms import XSD_STRING
+
+# Beyond this, looking up every pair of term and property costs more than filtering each term's statements.
+_MOST_PROPERTIES_JOINED = 8
+
+
+@dataclass(frozen=True)
+class Plan:
+    question: Question
+    variables: list[str]
+    pattern: str
+
+    def query(self, end_mark: bool) -> str:
+        """The end mark is one more row, with nothing bound, that sorts last. Whatever cuts the answer removes it."""
+        select = "SELECT DISTINCT " + " ".join(f"?{name}" for name in self.variables)
+        if end_mark:
+            return f"{select} WHERE {{ {{ {self.pattern} }} UNION {{ }} }} ORDER BY DESC(BOUND(?p))"
+        return f"{select} WHERE {{ {self.pattern} }}"
+
+    def statements(self, rows: Iterable[Row]) -> list[Statement]:
+        """Only those that were asked for: servers also match literals by value, or by rounded value."""
+        question = self.question
+        subjects = set(question.terms) if question.direction != "to" else set()
+        objects = set(question.terms) if question.direction != "from" else set()
+        properties = set(question.properties)
+        return sorted(
+            {
+                (s, p, o)
+                for s, p, o in map(self._statement, rows)
+                if (s in subjects or o in objects)
+                and (p in properties or not properties)
+                and s.startswith(("<", "_"))
+                and p.startswith("<")
+                and o
+            }
+        )
+
+    def _statement(self, row: Row) -> Statement:
+        for name, value in row.items():
+            if name[1:].isdecimal() and name in self.variables:
+                term = self.question.terms[int(name[1:])]
+                return (value, row.get("p", ""), term) if name[0] == "s" else (term, row.get("p", ""), value)
+        return row.get("s", ""), row.get("p", ""), row.get("o", "")
+
+
+def plan(question: Question, sparql10: bool) -> Plan:
+    return _with_union(question) if sparql10 else _with_values(question)
+
+
+def needs_own_branch(term: str) -> bool:
+    """Virtuoso can miss a non-ASCII literal that shares a VALUES block with others."""
+    return term.startswith('"') and not term.isascii()
+
+
+def _with_values(question: Question) -> Plan:
+    blocks = []
+    if question.direction != "to" and (iris := [term for term in question.terms if term.startswith("<")]):
+        blocks.append(("s", iris))
+    if question.direction != "from":
+        forms = [form for term in question.terms for form in _spellings(term)]
+        if together := [form for form in forms if not needs_own_branch(form)]:
+            blocks.append(("o", together))
+        blocks += [("o", [form]) for form in forms if needs_own_branch(form)]
+    properties, match, keep = question.properties, "?s ?p ?o", ""
+    if len(properties) > _MOST_PROPERTIES_JOINED:
+        keep = f" FILTER(?p IN ({', '.join(properties)}))"
+    elif properties:
+        match = f"VALUES ?p {{ {' '.join(properties)} }} {match}"
+    branches = (f"{{ VALUES ?{name} {{ {' '.join(terms)} }} {match} }}" for name, terms in blocks)
+    return Plan(question, ["s", "p", "o"], " UNION ".join(branches) + keep)
+
+
+def _with_union(question: Question) -> Plan:
+    """SPARQL 1.0 cannot bind a constant, and a FILTER on it scans the store, so a variable's name tells the term."""
+    variables, branches = ["p"], []
+    for index, term in enumerate(question.terms):
+        if question.direction != "to" and term.startswith("<"):
+            variables.append(f"o{index}")
+            branches.append(f"{{ {term} ?p ?o{index} }}")
+        if question.direction != "from":
+            variables.append(f"s{index}")
+            branches += [f"{{ ?s{index} ?p {form} }}" for form in _spellings(term)]
+    wanted = " || ".join(f"?p = {name}" for name in question.properties)
+    return Plan(question, variables, " UNION ".join(branches) + (f" FILTER({wanted})" if wanted else ""))
+
+
+def _spellings(term: str) -> list[str]:
+    return [term, f"{term}^^<{XSD_STRING}>"] if term.endswith('"') else [term]
+
+
+def is_whole(rows: list[Row]) -> bool:
+    """Whether the rows end in the end mark."""
+    return bool(rows) and "p" not in rows[-1]
