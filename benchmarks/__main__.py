@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks import peers, scale
+from benchmarks import peers, resolving, scale
 
 
 def print_row(cells: Sequence[str]) -> None:
@@ -20,7 +20,7 @@ def print_heading(*cells: str) -> None:
 
 
 def main() -> None:
-    everything = [*peers.WORKLOADS, "scale"]
+    everything = [*peers.WORKLOADS, "scale", "resolve"]
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", default=everything, help=f"some of: {', '.join(everything)}")
     parser.add_argument("--repeats", type=int, default=3)
@@ -36,6 +36,18 @@ def main() -> None:
         if "scale" in arguments.parts:
             print_heading("Task", "Cost")
             for row in scale.rows(Path(scratch), arguments.repeats):
+                print_row(row)
+        if "resolve" in arguments.parts:
+            print_heading(
+                "Seeds, profile",
+                "IRIs",
+                "Time, requests",
+                "In sequence",
+                "Times as fast",
+                "Times the floor",
+                "Repeat requests",
+            )
+            for row in resolving.rows(Path(scratch)):
                 print_row(row)
 
 

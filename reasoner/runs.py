@@ -1,7 +1,8 @@
 """Making a run from rule files and a workspace's sources, and opening it again."""
 
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,7 +23,17 @@ from reasoner.language.program import Program, RuleFile, read_program
 from reasoner.language.rulebook import Rulebook
 from reasoner.language.syntax import Constant
 from reasoner.results.summary import summarize
-from reasoner.store.catalog import Catalog, RunRecord
+from reasoner.store.catalog import Catalog, RunRecord, Source
+from reasoner.store.fetch_log import FetchLog
+from reasoner.terms import literal
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A finished run that is thrown away unless it is published."""
+
+    saved: SavedRun
+    publish: Callable[[], RunRecord]
 
 
 def saturate(
@@ -33,21 +44,53 @@ def saturate(
     progress: Callable[[str], None] = lambda _: None,
 ) -> RunRecord:
     """On any error the latest run stays what it was."""
+    with drafted(catalog, rulebook, {}, memory, limits or Limits(), progress) as draft:
+        return draft.publish()
+
+
+@contextmanager
+def drafted(
+    catalog: Catalog,
+    rulebook: Rulebook,
+    supplied: Mapping[str, Collection[Sequence[str]]],
+    memory: str | None,
+    limits: Limits,
+    progress: Callable[[str], None],
+) -> Iterator[Draft]:
     start = perf_counter()
     with catalog.staging() as folder, _reporting_faults("the run is not saved"):
-        sources, prefixes = catalog.sources(), catalog.prefixes()
+        sources, prefixes, log = catalog.sources(), catalog.prefixes(), FetchLog(catalog)
+        fetched = log.statements()
+        inputs = saturation.Inputs(sources, fetched, {**_remote_sources(sources, log), **supplied})
         with closing(Database(folder / "spill", memory)) as database:
-            engine = saturation.saturate(database, rulebook, sources, folder, limits or Limits(), progress)
+            engine = saturation.saturate(database, rulebook, inputs, folder, limits, progress)
+
+        def publish() -> RunRecord:
+            sizes = Counter({source.name: source.statements for source in sources})
+            sizes.update(name for *_, name in fetched)
+            details = {
+                "files": [[file.name, file.text] for file in rulebook.files],
+                "settings": dict(rulebook.settings),
+                "prefixes": prefixes,
+                "engine": engine,
+                "summary": summarize(saved, engine, sizes) | {"seconds": round(perf_counter() - start, 3)},
+            }
+            return catalog.publish_run(folder, details)
+
         with closing(Database(folder / "spill", memory)) as database:
-            summary = summarize(SavedRun(database, folder, engine, rulebook.program), engine, sources)
-        details = {
-            "files": [[file.name, file.text] for file in rulebook.files],
-            "settings": dict(rulebook.settings),
-            "prefixes": prefixes,
-            "engine": engine,
-            "summary": summary | {"seconds": round(perf_counter() - start, 3)},
-        }
-        return catalog.publish_run(folder, details)
+            saved = SavedRun(database, folder, engine, rulebook.program)
+            yield Draft(saved, publish)
+
+
+def _remote_sources(sources: Sequence[Source], log: FetchLog) -> dict[str, list[tuple[str]]]:
+    asked = log.sources()
+    pulled = (source.name for source in sources if source.location.startswith("endpoint "))
+    return {
+        "endpoint_source": [
+            (literal(name),) for name in (*pulled, *(item.name for item in asked if not item.is_schema))
+        ],
+        "schema_source": [(literal(item.name),) for item in asked if item.is_schema],
+    }
 
 
 def latest(catalog: Catalog) -> RunRecord:
@@ -101,8 +144,13 @@ def opened(record: RunRecord) -> Iterator[OpenRun]:
         closing(Database(Path(scratch) / "spill", None)) as database,
     ):
         saved = SavedRun(database, record.folder, details["engine"], program)
-        declared = {name: iri for name, iri in program.prefixes.items() if WELL_KNOWN.get(name) != iri}
-        yield OpenRun(saved, WELL_KNOWN | details["prefixes"] | declared, Path(scratch))
+        yield OpenRun(saved, prefixes_for(program, details["prefixes"]), Path(scratch))
+
+
+def prefixes_for(program: Program, loaded: Mapping[str, str]) -> dict[str, str]:
+    """A rule file's own prefix wins over a loaded file's, and that over a well-known one."""
+    declared = {name: iri for name, iri in program.prefixes.items() if WELL_KNOWN.get(name) != iri}
+    return {**WELL_KNOWN, **loaded, **declared}
 
 
 def _program(files: Sequence[Sequence[str]], settings: Mapping[str, str]) -> Program:

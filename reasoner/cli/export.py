@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from reasoner.cli import options, output
+from reasoner.errors import SamewiseError
 
 if TYPE_CHECKING:
     pass
+
+_SAMELIVE = "samelive"
 
 app = typer.Typer(help="Write a result of the latest run.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -24,6 +27,24 @@ TableFormat = Annotated[
 ]
 
 
+@app.callback(invoke_without_command=True)
+def whole_run(
+    context: typer.Context,
+    format: Annotated[
+        str | None, typer.Option(help="samelive: a resolution as TriG, in SameLive's vocabulary.")
+    ] = None,
+    destination: options.Output = None,
+    workspace: options.Workspace = None,
+) -> None:
+    if context.invoked_subcommand is None and format == _SAMELIVE:
+        _write_samelive(context, workspace, destination)
+    elif context.invoked_subcommand is None or format or destination:
+        raise SamewiseError(
+            "say first what to export (sets, links, rejected, triples, relation), or use --format samelive"
+        )
+    context.obj = workspace or context.obj
+
+
 def _command(name: str, writer: str, rdf_first: bool, description: str) -> None:
     @app.command(name, help=description)
     def command(
@@ -36,6 +57,8 @@ def _command(name: str, writer: str, rdf_first: bool, description: str) -> None:
         from reasoner.results import export
         from reasoner.results.formats import RDF_FORMATS, TABLE_FORMATS
 
+        if format == _SAMELIVE and name != "triples":
+            return _write_samelive(context, workspace, destination)
         allowed = RDF_FORMATS + TABLE_FORMATS if rdf_first else TABLE_FORMATS + RDF_FORMATS
         write(context, workspace, getattr(export, writer), "json" if as_json else format, allowed, destination)
 
@@ -60,6 +83,12 @@ def relation(
     from reasoner.results.formats import TABLE_FORMATS
 
     write(context, workspace, write_relation, "json" if as_json else format, TABLE_FORMATS, destination, name)
+
+
+def _write_samelive(context: typer.Context, workspace: Path | None, destination: Path | None) -> None:
+    from reasoner.resolve.samelive import write_samelive
+
+    write(context, workspace, write_samelive, _SAMELIVE, [_SAMELIVE], destination)
 
 
 def write(

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from reasoner.cli import export, inspection, loading, options, output, rules, saturate
+from reasoner.cli import export, inspection, loading, options, output, resolve, rules, saturate
 from reasoner.errors import SamewiseError
 
 _INTERRUPTED = 130
@@ -25,6 +25,9 @@ for command in (
     inspection.explain,
     inspection.audit,
     inspection.evaluate,
+    resolve.resolve,
+    resolve.properties,
+    resolve.fetches,
 ):
     app.command()(command)
 app.add_typer(export.app, name="export")

@@ -34,7 +34,6 @@ def saturate(
     """Run the rules on all stored sources, save the run and print a summary."""
     from reasoner import runs
     from reasoner.engine.limits import Limits
-    from reasoner.language.prefixes import WELL_KNOWN
     from reasoner.results import summary
 
     rulebook = options.rulebook_from(rules, extra, settings)
@@ -43,18 +42,20 @@ def saturate(
     catalog = options.open_catalog(context, workspace, create=True)
     if inputs:
         loading.load_inputs(catalog, inputs, source, format, skip_invalid, memory)
-    elif not catalog.sources() and not (rules or extra):
-        output.warn(f"warning: the workspace {catalog.path} has no sources; name some files, or use `samewise load`")
     limits = Limits(max_rounds or Limits.rounds, max_matches or Limits.matches)
     with output.progress("saturating") as progress:
         record = runs.saturate(catalog, rulebook, memory, limits, progress)
     figures = {"run": record.id, **record.details["summary"]}
+    if not (figures["sources"] or rules or extra):
+        output.warn(f"warning: the workspace {catalog.path} has no sources; name some files, or use `samewise load`")
+    for warning in figures["warnings"]:
+        output.warn(f"warning: {warning}")
     if timings:
         figures["timings"] = summary.timings(rulebook.program, record.details["engine"])
     if as_json:
         output.report_json(figures, destination)
     else:
-        prefixes = WELL_KNOWN | record.details["prefixes"] | rulebook.program.prefixes
+        prefixes = runs.prefixes_for(rulebook.program, record.details["prefixes"])
         output.report("\n".join(_summary_lines(figures, prefixes)), destination)
 
 

@@ -6,6 +6,7 @@ origin numbers a rule or an import. The least `why` wins, so the choice does not
 
 from reasoner.language.program import Program
 
+SUPPLIER = "the run's setting"
 ORIGIN_BITS = 24
 ORIGIN_MASK = (1 << ORIGIN_BITS) - 1
 SQL_HEIGHT = f"(why >> {ORIGIN_BITS})"
@@ -14,7 +15,8 @@ SQL_ORIGIN = f"(why & {ORIGIN_MASK})"
 
 def origin_names(program: Program) -> list[str]:
     """Origin 0 stands for the loaded statements."""
-    return ["", *sorted({rule.name for rule in program.rules} | {table.name for table in program.imports})]
+    names = {SUPPLIER, *(rule.name for rule in program.rules), *(table.name for table in program.imports)}
+    return ["", *sorted(names)]
 
 
 def sql_why(height: str, origin: int) -> str:

@@ -1,7 +1,8 @@
 """Runs a program over the sources and writes the run's files."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,10 +13,11 @@ from reasoner.engine.dictionary import GrowingDictionary
 from reasoner.engine.fixpoint import Fixpoint, Found
 from reasoner.engine.limits import Limits
 from reasoner.engine.operands import Context
-from reasoner.engine.provenance import origin_names
+from reasoner.engine.provenance import SUPPLIER, origin_names
 from reasoner.engine.relations import Relations
 from reasoner.engine.rows import Rows
 from reasoner.engine.saved import save_relation
+from reasoner.language.predicates import SUPPLIED
 from reasoner.language.program import Program
 from reasoner.language.rulebook import Rulebook
 from reasoner.language.strata import Stratum
@@ -27,21 +29,33 @@ from reasoner.terms import literal
 Given = Mapping[tuple[str, str], Sequence[Sequence[str]]]
 
 
+@dataclass(frozen=True)
+class Inputs:
+    """`fetched` has the subject, predicate, object and source name of statements that are in no loaded source."""
+
+    sources: Sequence[Source]
+    fetched: Sequence[tuple[str, str, str, str]]
+    supplied: Mapping[str, Collection[Sequence[str]]]
+
+
 def saturate(
     database: Database,
     rulebook: Rulebook,
-    sources: Sequence[Source],
+    inputs: Inputs,
     folder: Path,
     limits: Limits,
     progress: Callable[[str], None],
 ) -> dict[str, Any]:
     """Returns what `SavedRun` needs to read the folder."""
-    program = rulebook.program
+    program, sources = rulebook.program, inputs.sources
     progress("reading the sources")
     imported: dict[tuple[str, str], list[Sequence[str]]] = defaultdict(list)
     for table in program.imports:
         imported[table.predicate, table.name] += table.rows()
-    names = [literal(source.name) for source in sources]
+    for predicate, rows in inputs.supplied.items():
+        if program.arities.get(predicate) == SUPPLIED[predicate]:
+            imported[predicate, SUPPLIER] += rows
+    names = map(literal, {*(source.name for source in sources), *(row[3] for row in inputs.fetched)})
     constants = {*names, *(term for rule in program.rules if not rule.is_fact for term in _constants(rule))}
     dictionary = statements.open_dictionary(database, sources, folder)
     dictionary.add(
@@ -52,6 +66,7 @@ def saturate(
         ]
     )
     statements.merge_sources(dictionary, sources, folder)
+    statements.add_fetched(dictionary, inputs.fetched, folder)
     largest = statements.largest_source(sources)
     largest_id = dictionary.id(literal(largest.name)) if largest else None
     statements.create_quads_view(database, folder, largest_id)

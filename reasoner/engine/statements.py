@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from reasoner.engine.database import Database, sql_parquet
+from reasoner.engine.database import Database, sql_integers, sql_parquet, sql_strings
 from reasoner.engine.dictionary import INHERITED_FILE, GrowingDictionary
 from reasoner.engine.tables import Table, empty_table, kinds_in, sql_kind_mask
 from reasoner.store.catalog import Source
@@ -14,6 +14,7 @@ from reasoner.terms import Kind, literal
 
 _LARGEST_FILE = "quads.parquet"
 _OTHERS_FILE = "other-quads.parquet"
+_FETCHED_FILE = "fetched-quads.parquet"
 
 
 def largest_source(sources: Sequence[Source]) -> Source | None:
@@ -53,6 +54,20 @@ def merge_sources(dictionary: GrowingDictionary, sources: Sequence[Source], fold
     database.drop(run_ids, new_ids)
 
 
+def add_fetched(dictionary: GrowingDictionary, fetched: Sequence[tuple[str, str, str, str]], folder: Path) -> None:
+    """The dictionary must know the sources' names."""
+    if not fetched:
+        return
+    database = dictionary.database
+    *terms, names = zip(*fetched, strict=True)
+    ids = {name: dictionary.id(literal(name)) for name in set(names)}
+    columns = ", ".join(f"{sql_strings(texts)} AS {column}" for texts, column in zip(terms, "spo", strict=True))
+    texts, _ = database.create(f"SELECT {columns}, {sql_integers(map(ids.__getitem__, names))} AS source")
+    encoded = dictionary.encode(texts, "spo")
+    database.write_parquet(f"SELECT s, p, o, CAST(NULL AS BIGINT) AS g, source FROM {encoded}", folder / _FETCHED_FILE)
+    database.drop(texts, encoded)
+
+
 def create_quads_view(database: Database, folder: Path, largest_name_id: int | None) -> None:
     """The view `quads` (s, p, o, g, source)."""
     if largest_name_id is None:
@@ -60,8 +75,9 @@ def create_quads_view(database: Database, folder: Path, largest_name_id: int | N
     else:
         source = f"CAST({largest_name_id} AS BIGINT) AS source"
         query = f"SELECT s, p, o, g, {source} FROM {sql_parquet(folder / _LARGEST_FILE)}"
-    if (folder / _OTHERS_FILE).exists():
-        query += f" UNION ALL FROM {sql_parquet(folder / _OTHERS_FILE)}"
+    for path in (folder / _OTHERS_FILE, folder / _FETCHED_FILE):
+        if path.exists():
+            query += f" UNION ALL FROM {sql_parquet(path)}"
     database.execute(f"CREATE VIEW quads AS {query}")
 
 

@@ -19,6 +19,15 @@ BUILT_IN = {
     "inferred": ("?a", "?b"),
     "ignored_value": ("?where", "?value", "?reason"),
 }
+# Facts about the workspace and from `resolve`. Only a program that uses one with this arity gets them.
+SUPPLIED = {
+    "endpoint_source": 1,
+    "schema_source": 1,
+    "resolve_seed": 1,
+    "resolve_visit": 4,
+    "resolve_barred": 2,
+    "resolve_inferred": 2,
+}
 READ_ONLY = ("quad", "in_graph")
 
 

@@ -11,7 +11,7 @@ from reasoner.language.imports import check_import
 from reasoner.language.normalize import normalize
 from reasoner.language.parameters import parameter_values
 from reasoner.language.parser import parse_file
-from reasoner.language.predicates import BUILT_IN, PredicateChecker
+from reasoner.language.predicates import BUILT_IN, SUPPLIED, PredicateChecker
 from reasoner.language.prefixes import WELL_KNOWN
 from reasoner.language.statements import ParsedFile, RuleStatement
 from reasoner.language.syntax import Rule
@@ -52,6 +52,7 @@ def read_program(
     parameters = parameter_values(parsed, overrides, prefixes, diagnostics)
     defined = {
         *BUILT_IN,
+        *SUPPLIED,
         *(head.name for file in parsed for statement in file.rules for head in statement.heads),
         *(statement.predicate for file in parsed for statement in file.imports),
     }

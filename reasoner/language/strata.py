@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from reasoner.language.diagnostics import Diagnostic, RuleError
+from reasoner.language.predicates import SUPPLIED
 from reasoner.language.prefixes import shorten
 from reasoner.language.program import Program
 from reasoner.language.syntax import Atom, Constant, Rule
@@ -15,14 +16,14 @@ _Needs = Mapping[_Node, Mapping[_Node, Rule]]
 
 _HINT = "a rule can negate or aggregate only what does not depend on its own conclusion; use a new predicate"
 _SAME_HINT = (
-    "`same` is computed after curation, so a rule that reads it cannot feed `link`, `rotten` or `rejected`; "
-    "to propose a link from `same`, derive `inferred(?a, ?b)`"
+    "`same` is computed after curation, so a rule that reads it cannot feed what curation reads. "
+    "For a link, derive `inferred(?a, ?b)`; for a statement, derive a predicate of your own and not `triple`"
 )
 
 
 @dataclass(frozen=True)
 class Stratum:
-    """Rules that depend on each other. `predicates` also names those that only an import fills."""
+    """Rules that depend on each other. `predicates` also names those that only imported or supplied facts fill."""
 
     predicates: tuple[str, ...]
     rules: tuple[Rule, ...]
@@ -33,7 +34,7 @@ class Stratum:
 
 
 def stratify(program: Program) -> list[Stratum]:
-    rules: dict[_Node, list[Rule]] = {}
+    rules: dict[_Node, list[Rule]] = {(name, ()): [] for name in SUPPLIED if name in program.arities}
     for table in program.imports:
         rules[table.predicate, (None,) * 3 if table.predicate == "triple" else ()] = []
     for rule in sorted(program.rules, key=lambda rule: rule.name):

@@ -1,7 +1,7 @@
 """The figures that describe a run."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from reasoner.engine.saved import SavedRun
@@ -9,14 +9,13 @@ from reasoner.engine.shapes import closures
 from reasoner.engine.tables import Partition
 from reasoner.language.program import Program
 from reasoner.results.sets import members
-from reasoner.results.texts import relation_texts
-from reasoner.store.catalog import Source
+from reasoner.results.texts import facts_of, relation_texts
 from reasoner.terms import split_literal
 
 _EXAMPLES = 3
 
 
-def summarize(run: SavedRun, engine: Mapping[str, Any], sources: Sequence[Source]) -> dict[str, Any]:
+def summarize(run: SavedRun, engine: Mapping[str, Any], sources: Mapping[str, int]) -> dict[str, Any]:
     facts = {name: entry["facts"] for name, entry in engine["relations"].items()}
     facts |= {name: run.table(name).rows for name in ("triple", "quad", "in_graph")}
     links: Counter[str] = Counter()
@@ -24,7 +23,7 @@ def summarize(run: SavedRun, engine: Mapping[str, Any], sources: Sequence[Source
         if predicate in ("link", "inferred"):
             links[rule] += count
     return {
-        "sources": {source.name: source.statements for source in sources},
+        "sources": dict(sorted(sources.items())),
         "statements": facts["quad"],
         "derived_triples": facts["triple"] - facts["quad"],
         **_link_counts(run),
@@ -33,6 +32,7 @@ def summarize(run: SavedRun, engine: Mapping[str, Any], sources: Sequence[Source
         "rotten": facts.get("rotten", 0),
         **_set_sizes(run, engine["relations"].get("same", {})),
         "ignored_values": _ignored_values(run),
+        "warnings": [split_literal(text).lexical for (text,) in facts_of(run, "run_warning", 1) if text[0] == '"'],
         "outputs": {name: facts.get(name, 0) for name in run.program.outputs},
         "derived_facts": sum(count for _, _, count in engine["facts"]),
     }

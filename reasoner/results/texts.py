@@ -29,6 +29,13 @@ def relation_texts(run: SavedRun, predicate: str) -> str:
     return rows.select([f"{rows.text(variable)} AS {variable.name}" for variable in variables])
 
 
+def facts_of(run: SavedRun, predicate: str, arity: int) -> list[tuple[str, ...]]:
+    """The sorted facts; none if the rules have no such relation."""
+    if run.program.arities.get(predicate) != arity or not run.relations[predicate].rows:
+        return []
+    return sorted(run.database.all(relation_texts(run, predicate)))
+
+
 def with_texts(query: str, columns: Sequence[str]) -> str:
     """The query with texts in place of the ids in these columns. NULL stays NULL."""
     texts = ", ".join(f"{sql_text(f'ids.{column}', f'{column}_term.term')} AS {column}" for column in columns)

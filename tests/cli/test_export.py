@@ -8,7 +8,7 @@ import duckdb
 import pyoxigraph
 import pytest
 
-from tests.cli.conftest import command_in
+from tests.support.command import command_in
 
 AWKWARD = r"""@prefix : <http://example.org/> . @prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
 :s :p "007"^^xsd:int, -5, "=1+1", "tab\there", "line\nbreak, \"quoted\" back\\slash\\n", "é😀"@fr, "", :o, [] ."""

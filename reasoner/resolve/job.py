@@ -1,0 +1,67 @@
+"""One resolution, from its seeds to its report."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from time import time
+from typing import Any
+
+from fetchers.web.client import Client
+from fetchers.web.model import Settings
+from reasoner import runs
+from reasoner.errors import SamewiseError
+from reasoner.language.rulebook import Rulebook
+from reasoner.resolve import loop, report
+from reasoner.resolve.crawler import Budget, Crawler
+from reasoner.store.catalog import Catalog
+from reasoner.store.endpoints import EndpointRegistry
+from reasoner.store.fetch_log import FetchLog
+
+
+@dataclass(frozen=True)
+class Online:
+    """Without `urls`, the workspace's endpoints are asked. Without `max_age`, an answer never grows stale."""
+
+    urls: Sequence[str]
+    settings: Settings
+    budget: Budget
+    max_age: float | None
+
+
+def resolve(
+    catalog: Catalog,
+    rulebook: Rulebook,
+    seeds: Sequence[str],
+    online: Online | None,
+    memory: str | None,
+    progress: Callable[[str], None],
+) -> dict[str, Any]:
+    start, crawler = time(), None
+    if online is None:
+        record = loop.run_rounds(catalog, rulebook, seeds, None, memory, progress)
+    else:
+        registry = EndpointRegistry(catalog)
+        endpoints = registry.given(online.urls) if online.urls else registry.to_ask()
+        if not endpoints:
+            raise SamewiseError("there is no endpoint to ask; use --endpoint, --offline or `samewise endpoints add`")
+        stale_before = 0 if online.max_age is None else start - online.max_age
+        try:
+            with Client(online.settings) as client:
+                crawler = Crawler(FetchLog(catalog), client, endpoints, online.budget, stale_before, progress)
+                record = loop.run_rounds(catalog, rulebook, seeds, crawler, memory, progress)
+        finally:
+            registry.remember(endpoints)
+    warnings = list(record.details["summary"]["warnings"])
+    if crawler and crawler.refused_namespaces:
+        warnings.append(
+            f"namespaces at private addresses: {crawler.refused_namespaces:,}; --allow-private fetches them"
+        )
+    with runs.opened(record) as run:
+        return {
+            "run": record.id,
+            **report.resolution_figures(run.saved),
+            "properties": report.property_figures(run.saved),
+            "budget_spent": crawler and crawler.spent,
+            "endpoints": crawler.endpoint_reports() if crawler else [],
+            "warnings": warnings,
+            "seconds": round(time() - start, 3),
+        }
