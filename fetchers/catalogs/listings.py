@@ -32,14 +32,14 @@ class Contents:
     error: str = ""  # why only a part of it was read
 
 
-def contents_of(kind: str, entries: Iterable[Listing]) -> Contents:
-    contents = Contents(kind)
+def contents_of(kind: str, entries: Iterable[Listing], error: str = "") -> Contents:
+    contents = Contents(kind, error=error)
     found: dict[str, Listing] = {}
     for entry in entries:
         try:
             url = _normalised(entry.url)
-        except FetchError as error:
-            contents.unusable.append(str(error))
+        except FetchError as problem:
+            contents.unusable.append(str(problem))
             continue
         title = " ".join(entry.title.encode(errors="replace").decode().split())[:_LONGEST_TITLE]
         earlier = found.setdefault(identity(url), Listing(url, title))
