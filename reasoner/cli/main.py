@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from reasoner.cli import export, inspection, loading, options, output, resolve, rules, saturate
+from reasoner.cli import endpoints, export, fetch, inspection, loading, options, output, resolve, rules, saturate
 from reasoner.errors import SamewiseError
 
 _INTERRUPTED = 130
@@ -21,6 +21,7 @@ app = typer.Typer(
 for command in (
     loading.load,
     loading.sources,
+    fetch.fetch,
     saturate.saturate,
     inspection.explain,
     inspection.audit,
@@ -30,6 +31,7 @@ for command in (
     resolve.fetches,
 ):
     app.command()(command)
+app.add_typer(endpoints.app, name="endpoints")
 app.add_typer(export.app, name="export")
 app.add_typer(rules.app, name="rules")
 
