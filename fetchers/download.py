@@ -2,10 +2,13 @@
 
 import time
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from fetchers.errors import FetchError
 from fetchers.formats import Format, format_of_media_type
+
+if TYPE_CHECKING:
+    import httpx
 
 SILENCE_SECONDS = 30.0
 # The deadline moves with the data, so that a large dump has time and a server that only drips does not.
@@ -26,21 +29,28 @@ class Download(NamedTuple):
 def download(url: str, target: Path, name: str) -> Download:
     import httpx
 
+    from fetchers.web.streaming import stream
+
     deadline = time.monotonic() + DEADLINE_SECONDS
-    headers = {"Accept": _ACCEPT, "User-Agent": "samewise"}
     try:
-        with httpx.stream("GET", url, headers=headers, follow_redirects=True, timeout=SILENCE_SECONDS) as response:
-            if not response.is_success:
-                raise FetchError(f"{name}: the server answered {response.status_code} {response.reason_phrase}")
-            # Gzip is undone with the file's own compression, because httpx does not notice when it is truncated.
-            gzipped = response.headers.get("Content-Encoding") == "gzip"
-            with target.open("wb") as file:
-                for chunk in response.iter_raw() if gzipped else response.iter_bytes():
-                    file.write(chunk)
-                    if time.monotonic() > deadline + response.num_bytes_downloaded / BYTES_PER_EXTRA_SECOND:
-                        raise FetchError(f"{name}: the server is too slow; download the file and load it from disk")
-            return Download(str(response.url), format_of_media_type(response.headers.get("Content-Type", "")))
+        with stream(url, _ACCEPT, SILENCE_SECONDS) as (final_url, response):
+            _save(response, target, deadline)
+            return Download(final_url, format_of_media_type(response.headers.get("Content-Type", "")))
+    except FetchError as error:
+        raise FetchError(f"{name}: {error}") from None
     except httpx.TimeoutException:
         raise FetchError(f"{name}: the server sent nothing for {SILENCE_SECONDS:g} seconds") from None
-    except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
+    except (httpx.HTTPError, httpx.InvalidURL, ValueError, ImportError) as error:
         raise FetchError(f"{name}: cannot download: {error}") from None
+
+
+def _save(response: "httpx.Response", target: Path, deadline: float) -> None:
+    if not response.is_success:
+        raise FetchError(f"the server answered {response.status_code} {response.reason_phrase}")
+    # Gzip is undone with the file's own compression, because httpx does not notice when it is truncated.
+    gzipped = response.headers.get("Content-Encoding") == "gzip"
+    with target.open("wb") as file:
+        for chunk in response.iter_raw() if gzipped else response.iter_bytes():
+            file.write(chunk)
+            if time.monotonic() > deadline + response.num_bytes_downloaded / BYTES_PER_EXTRA_SECOND:
+                raise FetchError("the server is too slow; download the file and load it from disk")

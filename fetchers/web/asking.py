@@ -10,6 +10,7 @@ from fetchers.web.failure import Cause, Failure
 from fetchers.web.model import Answer, Endpoint, Question, Statement, Status
 from fetchers.web.peer import Peer
 from fetchers.web.results import Row
+from fetchers.web.terms import is_well_formed
 
 # A term takes up to two branches of a UNION, and Virtuoso is known to accept 100.
 _MOST_UNION_TERMS = 48
@@ -62,7 +63,7 @@ class Asking:
         return int(min(size, _MOST_UNION_TERMS) if self._peer.must("sparql10") else size)
 
     async def _settle(self, batch: Question, again: bool = False) -> bool:
-        """Brings a batch to its final answers. True if the server took it as it was."""
+        """Brings a batch to its final answers. True if that took no failure. `again`: its terms have failed before."""
         try:
             return await self._attempt(batch, again)
         except Failure:
@@ -127,7 +128,8 @@ class Asking:
         self, batch: Question, failure: Failure, start: float, again: bool, dialect: tuple[bool, ...]
     ) -> None:
         width, timed_out = batches.width(batch), failure.cause is Cause.TIMEOUT
-        final = width == 1 and (again or timed_out)
+        refused = failure.cause is Cause.ERROR and not any(map(is_well_formed, batch.terms))
+        final = (width == 1 and (again or timed_out)) or (refused and again)
         self._streak = 0
         await self._report(batch, "partial" if failure.cause is Cause.CUT else "failed", start, str(failure), [], final)
         if final:
@@ -136,12 +138,13 @@ class Asking:
             await probes.diagnose(self._peer)
         if dialect != self._dialect:
             await self._settle(batch)
-        elif width == 1:
+        elif width == 1 or refused:
             await self._settle(batch, again=True)
         else:
             parts = batches.split(batch, 4 if timed_out else 2)
-            # If a part fails too, a term may be at fault and not the size.
-            if all([await self._settle(part) for part in parts]) and width <= self._size:
+            taken = [await self._settle(part, again=True) for part in parts]
+            # If a part fails too, a term may be at fault. If a small batch fails just once, chance may be.
+            if all(taken) and (width == self._size or (again and width < self._size)):
                 self._peer.profile["batch_size"] = max(map(batches.width, parts))
 
     async def _settle_together(self, parts: list[Question]) -> bool:
@@ -154,7 +157,7 @@ class Asking:
         rows: list[Row] = []
         size = 0
         try:
-            async for page in paging.pages(self._peer, plan.variables, plan.pattern):
+            async for page in paging.Pager(self._peer, plan.variables, plan.pattern).pages():
                 rows += page
                 size += sum(len(term) for row in page for term in row.values())
                 if size > self._peer.settings.max_bytes:

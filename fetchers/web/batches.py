@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from fetchers.web.model import Question
-from fetchers.web.terms import SAFE_IRI, SAFE_TERM
+from fetchers.web.terms import SAFE_IRI, SAFE_TERM, is_well_formed
 
 
 def width(question: Question) -> int:
@@ -49,7 +49,10 @@ def merge(questions: Iterable[Question]) -> list[Question]:
 
 def sift_unsafe(question: Question) -> tuple[list[Question], list[Question]]:
     safe_term = SAFE_IRI if question.direction == "from" else SAFE_TERM
-    return _sift(question, safe_term.fullmatch, SAFE_IRI.fullmatch)
+    safe, unsafe = _sift(question, safe_term.fullmatch, SAFE_IRI.fullmatch)
+    # Ill-formed IRIs go in batches of their own, so that a strict server still answers the rest at once.
+    groups = [replace(part, terms=terms) for part in safe for terms in _partition(part.terms, is_well_formed) if terms]
+    return groups, unsafe
 
 
 def sift_non_ascii(question: Question) -> tuple[list[Question], list[Question]]:

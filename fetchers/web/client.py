@@ -79,7 +79,7 @@ class Client:
                 await probes.find_alphabet(peer)
                 if peer.must("ascii_only"):
                     raise FetchError(f"{endpoint.url}: the endpoint reads only ASCII, and the query needs more")
-            async for page in paging.pages(peer, names, pattern):
+            async for page in paging.Pager(peer, names, pattern).pages():
                 await emit([tuple(row.get(name, "") for name in names) for row in page])
 
         try:

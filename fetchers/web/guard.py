@@ -23,7 +23,7 @@ class Hop:
 
     url: httpx.URL
     trusted: bool
-    left_first_host: bool = False
+    anonymous: bool = False  # the chain has left its first host, or gone from https to http
 
     def __post_init__(self) -> None:
         if self.url.scheme not in ("http", "https") or not self.url.host or not 0 < self.port < 65536:
@@ -43,8 +43,9 @@ class Hop:
 
     def redirected(self, location: str) -> "Hop":
         url = self.url.join(location).copy_with(userinfo=b"")
-        left = self.left_first_host or url.host != self.url.host
-        return Hop(url, self.trusted and not left, left)
+        stays = url.host == self.url.host
+        downgrade = (self.url.scheme, url.scheme) == ("https", "http")
+        return Hop(url, self.trusted and stays, self.anonymous or downgrade or not stays)
 
     def request(
         self, method: str, address: str | None, headers: dict[str, str], body: bytes | None = None

@@ -26,6 +26,15 @@ def basic(user_and_password: str) -> str:
     return "Basic " + base64.b64encode(os.fsencode(user_and_password)).decode()
 
 
+def without_secret(body: bytes, authorization: str) -> bytes:
+    """Error pages are quoted in the log, and may echo the credentials."""
+    kind, _, token = authorization.partition(" ")
+    password = base64.b64decode(token).partition(b":")[2] if kind == "Basic" else b""
+    for secret in filter(None, (token.encode(), password)):
+        body = body.replace(secret, b"***")
+    return body
+
+
 def authorizations() -> dict[tuple[str, str, int], str]:
     """Authorization headers by scheme, host and port.
 

@@ -22,6 +22,11 @@ class Settings:
     batch_size: int = 200  # terms in a query, until an endpoint proves to need fewer
     page_size: int = 10_000  # rows in a page, likewise
 
+    def __post_init__(self) -> None:
+        for name in ("timeout", "max_bytes", "connections", "batch_size", "page_size"):
+            if not getattr(self, name) > 0:
+                raise FetchError(f"{name} must be greater than 0")
+
     @property
     def private_allowed(self) -> bool:
         return self.allow_private or os.environ.get("SAMEWISE_ALLOW_PRIVATE") == "1"

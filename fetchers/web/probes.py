@@ -12,15 +12,13 @@ _NOTHING = Question("around", ("<urn:samewise:p>", "<urn:samewise:q>"), ("<urn:s
 _ACCENTED = "<urn:samewise:\u00e9\u4e2d>"
 
 
-async def diagnose(peer: Peer) -> bool:
-    """Finds, once, the kind of query that works, or sets the endpoint aside. True if this call did the probing."""
+async def diagnose(peer: Peer) -> None:
+    """Finds, once, the kind of query that works, or sets the endpoint aside."""
     async with peer.probing:
-        if peer.probed:
-            return False
-        await _find_method(peer)
-        await _find_dialect(peer)
-        peer.probed = True
-        return True
+        if not peer.probed:
+            await _find_method(peer)
+            await _find_dialect(peer)
+            peer.probed = True
 
 
 async def examine(peer: Peer) -> None:
@@ -31,10 +29,14 @@ async def examine(peer: Peer) -> None:
 
 
 async def find_alphabet(peer: Peer) -> None:
-    if "ascii_only" not in peer.profile:
-        # The first failure may be due to the method or the dialect.
-        unicode = await _reads_unicode(peer) or (await diagnose(peer) and await _reads_unicode(peer))
-        peer.profile["ascii_only"] = not unicode
+    if "ascii_only" in peer.profile:
+        return
+    unicode = await _reads_unicode(peer)
+    if not unicode and not peer.probed:
+        # The method or the dialect may be at fault.
+        await diagnose(peer)
+        unicode = await _reads_unicode(peer)
+    peer.profile["ascii_only"] = not unicode
 
 
 async def _find_method(peer: Peer) -> None:

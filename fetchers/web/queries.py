@@ -7,22 +7,23 @@ from fetchers.web.model import Question, Statement
 from fetchers.web.results import Row
 from fetchers.web.terms import XSD_STRING
 
-# Beyond this, looking up every pair of term and property costs more than filtering each term's statements.
-_MOST_PROPERTIES_JOINED = 8
-
 
 @dataclass(frozen=True)
 class Plan:
     question: Question
     variables: list[str]
     pattern: str
+    sparql10: bool
 
     def query(self, end_mark: bool) -> str:
-        """The end mark is one more row, with nothing bound, that sorts last. Whatever cuts the answer removes it."""
+        """The end mark is one more row, without a property, that sorts last. Whatever cuts the answer removes it."""
         select = "SELECT DISTINCT " + " ".join(f"?{name}" for name in self.variables)
-        if end_mark:
-            return f"{select} WHERE {{ {{ {self.pattern} }} UNION {{ }} }} ORDER BY DESC(BOUND(?p))"
-        return f"{select} WHERE {{ {self.pattern} }}"
+        if not end_mark:
+            return f"{select} WHERE {{ {self.pattern} }}"
+        if self.sparql10:
+            return f"{select} WHERE {{ {{ {self.pattern} }} UNION {{ }} }} ORDER BY DESC(?p)"
+        # Virtuoso drops an empty group, and one that has only VALUES.
+        return f"{select} ?end WHERE {{ {{ {self.pattern} }} UNION {{ BIND(1 AS ?end) }} }} ORDER BY ?end"
 
     def statements(self, rows: Iterable[Row]) -> list[Statement]:
         """Only those that were asked for: servers also match literals by value, or by rounded value."""
@@ -68,13 +69,10 @@ def _with_values(question: Question) -> Plan:
         if together := [form for form in forms if not needs_own_branch(form)]:
             blocks.append(("o", together))
         blocks += [("o", [form]) for form in forms if needs_own_branch(form)]
-    properties, match, keep = question.properties, "?s ?p ?o", ""
-    if len(properties) > _MOST_PROPERTIES_JOINED:
-        keep = f" FILTER(?p IN ({', '.join(properties)}))"
-    elif properties:
-        match = f"VALUES ?p {{ {' '.join(properties)} }} {match}"
-    branches = (f"{{ VALUES ?{name} {{ {' '.join(terms)} }} {match} }}" for name, terms in blocks)
-    return Plan(question, ["s", "p", "o"], " UNION ".join(branches) + keep)
+    # With a second VALUES block, Oxigraph takes twenty times as long.
+    keep = f" FILTER(?p IN ({', '.join(question.properties)}))" if question.properties else ""
+    branches = (f"{{ VALUES ?{name} {{ {' '.join(terms)} }} ?s ?p ?o{keep} }}" for name, terms in blocks)
+    return Plan(question, ["s", "p", "o"], " UNION ".join(branches), sparql10=False)
 
 
 def _with_union(question: Question) -> Plan:
@@ -88,7 +86,7 @@ def _with_union(question: Question) -> Plan:
             variables.append(f"s{index}")
             branches += [f"{{ ?s{index} ?p {form} }}" for form in _spellings(term)]
     wanted = " || ".join(f"?p = {name}" for name in question.properties)
-    return Plan(question, variables, " UNION ".join(branches) + (f" FILTER({wanted})" if wanted else ""))
+    return Plan(question, variables, " UNION ".join(branches) + (f" FILTER({wanted})" if wanted else ""), sparql10=True)
 
 
 def _spellings(term: str) -> list[str]:

@@ -3,6 +3,8 @@
 import hashlib
 import re
 
+import pyoxigraph
+
 XSD_STRING = "http://www.w3.org/2001/XMLSchema#string"
 
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"})
@@ -24,6 +26,14 @@ def literal(lexical: str, datatype: str | None, language: str | None) -> str:
     if language:
         return f"{quoted}@{re.sub('[^a-z0-9]', '-', language.lower())}"
     return f"{quoted}^^{iri(datatype)}" if datatype and datatype != XSD_STRING else quoted
+
+
+def is_well_formed(term: str) -> bool:
+    """Dumps have IRIs such as `<http://x.example/a#b#c>`. Some servers hold them, and others refuse the query."""
+    try:
+        return not term.startswith("<") or bool(pyoxigraph.NamedNode(term[1:-1]))
+    except ValueError:
+        return False
 
 
 class BlankNodes:

@@ -54,6 +54,7 @@ class Reply:
 class _Host:
     turns: asyncio.Semaphore
     paused_until: float = 0
+    lost_documents: int = 0  # to timeouts, since its last answer
 
 
 class Transport:
@@ -81,6 +82,8 @@ class Transport:
             raise Failure(Cause.BARRED, str(error)) from None
         except (httpx.InvalidURL, ValueError) as error:
             raise Failure(Cause.BARRED, f"bad URL: {error}") from None
+        except ImportError as error:  # a SOCKS proxy needs another package
+            raise Failure(Cause.BARRED, str(error)) from None
         except TimeoutError:
             raise Failure(Cause.TIMEOUT, f"timed out after {self._settings.timeout:g} seconds") from None
         except httpx.ConnectError as error:
@@ -97,23 +100,30 @@ class Transport:
                     if pause > _LONGEST_PAUSE * timeout:
                         raise FetchError(f"the server asks for a pause of {pause:.0f} seconds (Retry-After)")
                     await asyncio.sleep(pause)
-                reply = await self._timed(hop, exchange)
+                reply = await self._timed(hop, host, exchange)
                 asked = _pause_asked(reply, default=timeout / 20 * 2**throttles)
                 if asked is None:
                     return reply
                 host.paused_until = max(host.paused_until, time.monotonic() + asked)
         raise FetchError(f"{reply.problem}, {_MOST_THROTTLES + 1} times in a row")
 
-    async def _timed(self, hop: Hop, exchange: Exchange) -> Reply:
+    async def _timed(self, hop: Hop, host: _Host, exchange: Exchange) -> Reply:
         async with self._connections.room:
             if exchange.withdrawn:
                 raise Failure(Cause.SET_ASIDE, "withdrawn")
+            if exchange.query is None and host.lost_documents > self._settings.connections:
+                raise FetchError(f"not asked, because {hop.host} keeps timing out")
             start = time.monotonic()
             try:
                 async with asyncio.timeout(self._settings.timeout - exchange.seconds):
-                    return await self._routed(hop, exchange)
+                    reply = await self._routed(hop, exchange)
+            except TimeoutError:
+                host.lost_documents += exchange.query is None
+                raise
             finally:
                 exchange.seconds += time.monotonic() - start
+        host.lost_documents = 0
+        return reply
 
     async def _routed(self, hop: Hop, exchange: Exchange) -> Reply:
         if hop.origin not in self._proxies:
@@ -135,7 +145,7 @@ class Transport:
 
     async def _request(self, hop: Hop, address: str | None, proxy: str | None, exchange: Exchange) -> Reply:
         headers = self._headers | {"Accept": exchange.accept}
-        if not hop.left_first_host and hop.origin in self._authorizations:
+        if not hop.anonymous and hop.origin in self._authorizations:
             headers["Authorization"] = self._authorizations[hop.origin]
         if exchange.query is None:
             request = hop.request("GET", address, headers)
@@ -153,7 +163,7 @@ class Transport:
             response = await connection.handle_async_request(request)
             body = await _read(response, self._settings.max_bytes)
         if "Authorization" in headers and not response.is_success:
-            body = b""  # error pages are quoted in the log, and may echo the credentials
+            body = identity.without_secret(body, headers["Authorization"])
         return Reply(str(hop.url), response.status_code, response.headers, body)
 
 
