@@ -88,7 +88,7 @@ class Pull:
         self._warn_if_apart(pages)
 
     def _write_keys(self, length: int) -> bool:
-        """Write the keys of this length, and tell whether there are longer ones. A key is one row, so it stays whole."""
+        """Write the keys of this length, and tell whether there are longer ones. One row holds a whole key."""
         steps = " ".join(f"?l{n} {_FIRST} ?m{n} ; {_REST} ?l{n + 1} ." for n in range(length))
         members = " ".join(f"m{n}" for n in range(length))
         rows: list[Row] = []

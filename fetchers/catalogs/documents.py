@@ -69,14 +69,14 @@ def _read_json(fetched: Fetched, kind: str | None) -> Contents:
     document = parse_json(fetched)
     first = document[0] if isinstance(document, list) and document else document
     is_rdf = isinstance(first, dict) and not _JSON_LD_KEYS.isdisjoint(first)
-    found = "void" if is_rdf else records.json_kind(document) or kind
-    if kind not in (None, found):
+    found = "void" if is_rdf else records.json_kind(document)
+    if found and kind not in (None, found):
         raise FetchError(f"{fetched.url}: this is a catalog of the kind {found}, not {kind}")
     if found == "void":
         return contents_of(found, _void(fetched))
     if found == "lod-cloud" and isinstance(document, dict):
         return contents_of(found, records.lod_cloud(document))
-    if found == "yummydata" and isinstance(document, list):
+    if found == "yummydata":
         return contents_of(found, records.yummydata(document))
     if found == "ckan":
         packages, count = records.ckan_page(document, fetched.url)

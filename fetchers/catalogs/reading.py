@@ -36,7 +36,7 @@ def read_catalog(client: Client, catalog: str, kind: str | None) -> Contents:
         return _ckan(client, url)
     fetched = _get(client, url, _JSON if kind in NAMED else f"{RDF_ACCEPT}, {_JSON};q=0.5")
     # After an error without a status, such as a timeout, more requests would only add to the wait.
-    guesses = _guesses(url, kind) if not fetched.error or fetched.error.startswith("HTTP") else []
+    guesses = _guesses(url, kind) if not fetched.error or fetched.error.startswith("the server answered") else []
     try:
         contents = read_document(fetched, kind)
     except FetchError:
