@@ -94,7 +94,7 @@ class Asking:
             await self._recover(batch, failure, start, again, dialect)
             return False
         if whole and not (table.capped and end_mark):
-            await self._report(batch, "complete", start, statements=plan.statements(table.rows))
+            await self._report_whole(plan, table.rows[:-1] if end_mark else table.rows, start)
             self._grow(width)
             return True
         error = f"cut at {len(table.rows)} rows"
@@ -168,7 +168,11 @@ class Asking:
             if not final:
                 raise
         else:
-            await self._report(plan.question, "complete", start, statements=plan.statements(rows))
+            await self._report_whole(plan, rows, start)
+
+    async def _report_whole(self, plan: queries.Plan, rows: list[Row], start: float) -> None:
+        error = "the answer has rows that are not RDF statements" if plan.is_garbled(rows) else ""
+        await self._report(plan.question, "partial" if error else "complete", start, error, plan.statements(rows))
 
     def _grow(self, width: int) -> None:
         """So that one bad day does not keep the batches small for good."""

@@ -12,8 +12,12 @@ class Cause(Enum):
     SET_ASIDE = auto()  # the endpoint gets no more requests
 
 
+def one_line(text: str) -> str:
+    """Servers write part of a message, and it will reach a terminal."""
+    return " ".join("".join(character if character.isprintable() else " " for character in text).split())
+
+
 class Failure(Exception):
     def __init__(self, cause: Cause, message: str) -> None:
-        # Servers write part of the message, and it will reach a terminal.
-        super().__init__(" ".join("".join(c if c.isprintable() else " " for c in message).split()))
+        super().__init__(one_line(message))
         self.cause = cause

@@ -12,6 +12,7 @@ _FAILURES_BEFORE_UNSORTED = 2
 _GROW_AFTER = 8  # pages in a row
 _MOST_REPEATS = 100
 _BLANK = re.compile(r"_:w\w+")
+_EQUALS_IRI = re.compile(r"[?$](\w+)\s*(?:=|,|IN\s*\()\s*<([^<>\s]*)>\s*(?:\)|&&|\|\|)", re.IGNORECASE)
 
 
 class Pager:
@@ -22,6 +23,8 @@ class Pager:
         self._largest = self._size = max(2, peer.settings.page_size)
         self._failures = self._streak = 0
         self._total: int | None = None
+        # Out of a subquery, Virtuoso sends a variable that a FILTER equates with an IRI as a literal.
+        self._mistyped = {(name, f'"{iri}"'): f"<{iri}>" for name, iri in _EQUALS_IRI.findall(pattern)}
 
     async def pages(self) -> AsyncIterator[list[Row]]:
         async for page in self._sorted():
@@ -68,6 +71,8 @@ class Pager:
         if self._peer.must("sort_limit"):
             query = f"SELECT {self._names} WHERE {{ {{ {query} }} }}"
         rows = await self._rows(query, self._size, done - len(overlap))
+        if self._mistyped and self._peer.must("sort_limit"):
+            rows = [{name: self._mistyped.get((name, term), term) for name, term in row.items()} for row in rows]
         if overlap and (not rows or _masked(rows[0]) != _masked(overlap[0])):
             raise Failure(Cause.CUT, "its pages do not join up: the order or the data changed, or it timed out")
         if not rows and not done and await self._rows(self._select, 1):

@@ -35,13 +35,13 @@ class Plan:
             {
                 (s, p, o)
                 for s, p, o in map(self._statement, rows)
-                if (s in subjects or o in objects)
-                and (p in properties or not properties)
-                and s.startswith(("<", "_"))
-                and p.startswith("<")
-                and o
+                if (s in subjects or o in objects) and (p in properties or not properties) and _is_statement(s, p, o)
             }
         )
+
+    def is_garbled(self, rows: Iterable[Row]) -> bool:
+        """Whether a row is no statement, and so may stand for one that is lost."""
+        return not all(_is_statement(*self._statement(row)) for row in rows)
 
     def _statement(self, row: Row) -> Statement:
         for name, value in row.items():
@@ -49,6 +49,10 @@ class Plan:
                 term = self.question.terms[int(name[1:])]
                 return (value, row.get("p", ""), term) if name[0] == "s" else (term, row.get("p", ""), value)
         return row.get("s", ""), row.get("p", ""), row.get("o", "")
+
+
+def _is_statement(s: str, p: str, o: str) -> bool:
+    return s.startswith(("<", "_")) and p.startswith("<") and bool(o)
 
 
 def plan(question: Question, sparql10: bool) -> Plan:

@@ -14,7 +14,7 @@ import httpx
 from fetchers.errors import FetchError
 from fetchers.web import guard, identity
 from fetchers.web.connections import Connections
-from fetchers.web.failure import Cause, Failure
+from fetchers.web.failure import Cause, Failure, one_line
 from fetchers.web.guard import Hop
 from fetchers.web.model import Settings
 
@@ -46,7 +46,7 @@ class Reply:
 
     @property
     def problem(self) -> str:
-        said = "" if self.body.lstrip().startswith(b"<") else self.body[:160].decode(errors="replace")
+        said = "" if self.body.lstrip().startswith(b"<") else one_line(self.body[:160].decode(errors="replace"))
         return f"the server answered {self.status} {httpx.codes.get_reason_phrase(self.status)}: {said}".rstrip(": ")
 
 
@@ -87,9 +87,9 @@ class Transport:
         except TimeoutError:
             raise Failure(Cause.TIMEOUT, f"timed out after {self._settings.timeout:g} seconds") from None
         except httpx.ConnectError as error:
-            raise Failure(Cause.UNREACHABLE, f"cannot connect: {_first_cause(error)}") from None
+            raise Failure(Cause.UNREACHABLE, f"cannot connect: {_reason(error)}") from None
         except (httpx.HTTPError, OSError) as error:
-            raise Failure(Cause.ERROR, f"the connection broke: {_first_cause(error)}") from None
+            raise Failure(Cause.ERROR, f"the connection broke: {_reason(error)}") from None
         raise Failure(Cause.ERROR, "too many redirects")
 
     async def _in_turn(self, hop: Hop, exchange: Exchange) -> Reply:
@@ -178,7 +178,7 @@ async def _read(response: httpx.Response, limit: int) -> bytes:
             if max(len(body), response.num_bytes_downloaded) > limit:
                 raise Failure(Cause.CUT, f"the answer is larger than {limit:,} bytes")
     except (httpx.TransportError, zlib.error) as error:
-        raise Failure(Cause.CUT, f"the answer broke off: {_first_cause(error)}") from None
+        raise Failure(Cause.CUT, f"the answer broke off: {_reason(error)}") from None
     if gzipped and response.is_success and (not unpacker.eof or unpacker.unused_data):
         raise Failure(Cause.CUT, "the answer broke off: its gzip data is truncated or damaged")
     return bytes(body)
@@ -196,7 +196,7 @@ def _pause_asked(reply: Reply, default: float) -> float | None:
     return default if reply.status == 429 and not _TIMED_OUT.search(reply.body) else None
 
 
-def _first_cause(error: BaseException) -> str:
+def _reason(error: BaseException) -> str:
     if isinstance(error, httpx.ConnectError) and "All connection attempts failed" in str(error):
         return "the connection was refused, or there is no route"
     return str(error) or type(error).__name__

@@ -169,6 +169,12 @@ def test_rows_that_were_not_asked_for_are_dropped_and_odd_ones_stay_valid():
         assert ask(server.url, ["<x:a>"]).statements == {("<x:a>", P, "<x:b%3E%0A>")}
 
 
+def test_a_row_that_is_no_statement_makes_the_answer_partial():
+    status, headers, body = canned(("x:a", {"type": "literal", "value": "1"}))
+    with serve(fault=(status, headers, body.replace("uri", "literal"))) as server:
+        assert ask(server.url, ["<x:a>"]).statuses == {"partial"}
+
+
 def test_a_dead_endpoint_gets_one_request_and_one_answer():
     with dead() as url:
         result = ask(url, iris(1000), properties=iris(300, "p"))

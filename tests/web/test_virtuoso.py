@@ -32,6 +32,22 @@ def test_select_all(virtuoso):
     assert sorted(select_all(virtuoso.load(DATA))) == sorted(DATA)
 
 
+@pytest.mark.parametrize("properties", [(), (P,), (P, "<x:q>")])
+@pytest.mark.parametrize(("direction", "term"), [("to", "<x:hub>"), ("around", "<x:hub>"), ("to", '"hub"')])
+def test_paging_keeps_the_kind_of_each_term(virtuoso, direction, term, properties):
+    data = {(s, P, o) for s in iris(120) for o in ("<x:hub>", '"hub"', '"x:hub"')}
+    result = ask(virtuoso.load(sorted(data)), [term], direction, properties)
+    assert (result.statements, result.statuses) == ({each for each in data if each[2] == term}, {"complete"})
+
+
+@pytest.mark.parametrize(
+    "condition", [f"?p = {P}", f"{P} = ?p", f"?p IN ({P})", f"sameTerm(?p, {P})", f"?p = {P} || ?p = <x:q>"]
+)
+def test_select_all_with_a_filter(virtuoso, condition):
+    pattern = f"{{ ?s ?p ?o FILTER({condition}) }} UNION {{ ?o ?p ?s FILTER({condition}) }}"
+    assert set(select_all(virtuoso.load(DATA), pattern=pattern)) == DATA | {(o, p, s) for s, p, o in DATA}
+
+
 def test_strings_accents_and_blank_nodes(virtuoso):
     values = ['"a"', '"é"', '"c"@fr-ca', '"q\\"\\n"', "<x:Zürich>", f'"7"^^<{XSD}integer>']
     typed = ['"b"', '"è"']
