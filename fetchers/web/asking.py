@@ -12,8 +12,7 @@ from fetchers.web.peer import Peer
 from fetchers.web.results import Row
 from fetchers.web.terms import is_well_formed
 
-# A term takes up to two branches of a UNION, and Virtuoso is known to accept 100.
-_MOST_UNION_TERMS = 48
+_MOST_BRANCHES = 100  # in a UNION; Virtuoso is known to accept this many
 _GROW_AFTER = 16  # whole batches in a row
 
 
@@ -60,7 +59,7 @@ class Asking:
     @property
     def _size(self) -> int:
         size = min(self._peer.settings.batch_size, self._peer.profile.get("batch_size") or 1 << 30)
-        return int(min(size, _MOST_UNION_TERMS) if self._peer.must("sparql10") else size)
+        return int(min(size, _MOST_BRANCHES // 2) if self._peer.must("sparql10") else size)
 
     async def _settle(self, batch: Question, again: bool = False) -> bool:
         """Brings a batch to its final answers. True if that took no failure. `again`: its terms have failed before."""
@@ -76,7 +75,7 @@ class Asking:
         peer.require_alive()
         plan, end_mark, dialect = queries.plan(batch, peer.must("sparql10")), peer.can("end_mark"), self._dialect
         query = plan.query(end_mark)
-        if width > self._size or sum(map(queries.needs_own_branch, batch.terms)) > _MOST_UNION_TERMS:
+        if width > self._size or plan.branches > _MOST_BRANCHES:
             return await self._settle_together(batches.split(batch, 2))
         if not peer.fits(query):
             if width > 1:

@@ -12,7 +12,8 @@ _FAILURES_BEFORE_UNSORTED = 2
 _GROW_AFTER = 8  # pages in a row
 _MOST_REPEATS = 100
 _BLANK = re.compile(r"_:w\w+")
-_EQUALS_IRI = re.compile(r"[?$](\w+)\s*(?:=|,|IN\s*\()\s*<([^<>\s]*)>\s*(?:\)|&&|\|\|)", re.IGNORECASE)
+_VARIABLE, _IRI = r"[?$](?P<name>\w+)", r"<(?P<iri>[^<>\s]*)>"
+_EQUALITIES = (rf"{_VARIABLE}\s*(?:=|,|(?i:IN)\s*\()\s*{_IRI}", rf"{_IRI}\s*[=,]\s*{_VARIABLE}")
 
 
 class Pager:
@@ -24,7 +25,8 @@ class Pager:
         self._failures = self._streak = 0
         self._total: int | None = None
         # Out of a subquery, Virtuoso sends a variable that a FILTER equates with an IRI as a literal.
-        self._mistyped = {(name, f'"{iri}"'): f"<{iri}>" for name, iri in _EQUALS_IRI.findall(pattern)}
+        matches = (match for equality in _EQUALITIES for match in re.finditer(equality, pattern))
+        self._mistyped = {(match["name"], f'"{match["iri"]}"'): f"<{match['iri']}>" for match in matches}
 
     async def pages(self) -> AsyncIterator[list[Row]]:
         async for page in self._sorted():

@@ -4,13 +4,12 @@ import asyncio
 import time
 from collections import Counter
 from typing import Any
-from urllib.parse import quote_plus
 
 from fetchers.web import results
 from fetchers.web.failure import Cause, Failure
 from fetchers.web.model import Endpoint, Settings
 from fetchers.web.terms import BlankNodes
-from fetchers.web.transport import Exchange, Transport
+from fetchers.web.transport import Exchange, Transport, form_of
 
 _MOST_STRIKES = 3
 _FORGIVEN_PER_ANSWER = 0.02
@@ -48,7 +47,7 @@ class Peer:
         return bool(self.profile.get(restriction))
 
     def fits(self, query: str) -> bool:
-        return not self.must("get_only") or len(self.url) + len(quote_plus(query)) < _LONGEST_URL
+        return not self.must("get_only") or len(self.url) + len(form_of(query)) < _LONGEST_URL
 
     def give_up(self, reason: str) -> Failure:
         self._aside.setdefault(self.url, reason)

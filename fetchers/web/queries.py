@@ -1,5 +1,6 @@
 """A question as SPARQL text, and the rows of its answer as statements."""
 
+import functools
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ class Plan:
     variables: list[str]
     pattern: str
     sparql10: bool
+    branches: int  # of its UNION
 
     def query(self, end_mark: bool) -> str:
         """The end mark is one more row, without a property, that sorts last. Whatever cuts the answer removes it."""
@@ -55,11 +57,12 @@ def _is_statement(s: str, p: str, o: str) -> bool:
     return s.startswith(("<", "_")) and p.startswith("<") and bool(o)
 
 
+@functools.lru_cache(maxsize=256)
 def plan(question: Question, sparql10: bool) -> Plan:
     return _with_union(question) if sparql10 else _with_values(question)
 
 
-def needs_own_branch(term: str) -> bool:
+def _needs_own_branch(term: str) -> bool:
     """Virtuoso can miss a non-ASCII literal that shares a VALUES block with others."""
     return term.startswith('"') and not term.isascii()
 
@@ -70,13 +73,13 @@ def _with_values(question: Question) -> Plan:
         blocks.append(("s", iris))
     if question.direction != "from":
         forms = [form for term in question.terms for form in _spellings(term)]
-        if together := [form for form in forms if not needs_own_branch(form)]:
+        if together := [form for form in forms if not _needs_own_branch(form)]:
             blocks.append(("o", together))
-        blocks += [("o", [form]) for form in forms if needs_own_branch(form)]
+        blocks += [("o", [form]) for form in forms if _needs_own_branch(form)]
     # With a second VALUES block, Oxigraph takes twenty times as long.
     keep = f" FILTER(?p IN ({', '.join(question.properties)}))" if question.properties else ""
     branches = (f"{{ VALUES ?{name} {{ {' '.join(terms)} }} ?s ?p ?o{keep} }}" for name, terms in blocks)
-    return Plan(question, ["s", "p", "o"], " UNION ".join(branches), sparql10=False)
+    return Plan(question, ["s", "p", "o"], " UNION ".join(branches), sparql10=False, branches=len(blocks))
 
 
 def _with_union(question: Question) -> Plan:
@@ -90,7 +93,13 @@ def _with_union(question: Question) -> Plan:
             variables.append(f"s{index}")
             branches += [f"{{ ?s{index} ?p {form} }}" for form in _spellings(term)]
     wanted = " || ".join(f"?p = {name}" for name in question.properties)
-    return Plan(question, variables, " UNION ".join(branches) + (f" FILTER({wanted})" if wanted else ""), sparql10=True)
+    return Plan(
+        question,
+        variables,
+        " UNION ".join(branches) + (f" FILTER({wanted})" if wanted else ""),
+        sparql10=True,
+        branches=len(branches),
+    )
 
 
 def _spellings(term: str) -> list[str]:

@@ -1,6 +1,7 @@
 """One HTTP answer, got politely: with redirects, the guard, credentials, a deadline and a size limit."""
 
 import asyncio
+import functools
 import re
 import time
 import zlib
@@ -152,8 +153,9 @@ class Transport:
         else:
             # A redirect may or may not repeat the query, and catalogs have URLs that end in `?query={SPARQL}`.
             kept = [part for part in hop.url.query.split(b"&") if part and not part.startswith(b"query=")]
-            form = urlencode({"query": exchange.query}).encode()
-            url = hop.url.copy_with(query=b"&".join([*kept, form] if exchange.by_get else kept) or None)
+            form = form_of(exchange.query)
+            wanted = b"&".join([*kept, form] if exchange.by_get else kept)
+            url = hop.url if wanted == hop.url.query else hop.url.copy_with(query=wanted or None)
             if exchange.by_get:
                 request = Hop(url, hop.trusted).request("GET", address, headers)
             else:
@@ -165,6 +167,12 @@ class Transport:
         if "Authorization" in headers and not response.is_success:
             body = identity.without_secret(body, headers["Authorization"])
         return Reply(str(hop.url), response.status_code, response.headers, body)
+
+
+@functools.lru_cache(maxsize=256)
+def form_of(query: str) -> bytes:
+    """Cached, because most endpoints get the same queries, and encoding one costs as much as sending it."""
+    return urlencode({"query": query}, safe=":/").encode()
 
 
 async def _read(response: httpx.Response, limit: int) -> bytes:

@@ -5,6 +5,7 @@ with serve("<x:a> <x:p> <x:b> .", latency=0.2, row_cap=100) as server:
 """
 
 import contextlib
+import functools
 import gzip
 import json
 import random
@@ -43,6 +44,11 @@ FAULTS = {
     "gzip": lambda body: (200, JSON | {"Content-Encoding": "gzip"}, gzip.compress(body)),
     "gzip-cut": lambda body: (200, JSON | {"Content-Encoding": "gzip"}, gzip.compress(body)[:-9]),
 }
+
+
+@functools.lru_cache(maxsize=256)
+def query_in(form):
+    return parse_qs(form).get("query", [None])[0]
 
 
 class Request(NamedTuple):
@@ -150,7 +156,7 @@ class Handler(BaseHTTPRequestHandler):
         server = self.server.state
         if server.stopped.is_set():
             raise ConnectionAbortedError
-        query = parse_qs(form).get("query", [None])[0]
+        query = query_in(form)
         with server.lock:
             server.requests.append(Request(self.command, self.path, self.headers, self.client_address[1]))
             if query:
