@@ -32,6 +32,8 @@ def read_document(fetched: Fetched, kind: str | None) -> Contents:
         raise FetchError(f"{name}: this is compressed with {packing}; unpack it first")
     # XML declares its own encoding, so what is no UTF-8 may still be RDF.
     head = fetched.body[: 1 << 16].decode(marked_encoding(fetched.body) or "utf-8", "replace").lstrip("\ufeff")
+    if not head.strip():
+        raise FetchError(f"{name}: this is empty")
     if _HTML.search(head[:1000]):
         raise FetchError(f"{name}: this is an HTML page, not a catalog")
     if _JSON.match(head):

@@ -73,6 +73,7 @@ def test_urls_are_normalised_and_deduplicated():
         ('[{"endpoint_url": ""}]', "ckan", "yummydata, not ckan"),
         (f'name,url\n"a,{URL}\n', None, "not valid CSV"),
         ("Dear reader", None, "no known kind"),
+        ("\n", None, "empty"),
         (b"http://a.example/\xe9", None, "UTF-8"),
     ],
 )

@@ -66,7 +66,9 @@ def test_instances_to_a_depth(catalog, endpoint_with, depth):
         '_:g :latitude "41" . :rome :in :italy . _:s :street "Via Appia" .',
         ':italy :name "Italia" .',
     ]
-    report = pull(catalog, endpoint_with(" ".join(levels) + NOISE), class_name=PERSON, depth=depth)
+    # Virtuoso puts equal texts in one graph, which would double the blank nodes.
+    url = endpoint_with(f"{' '.join(levels)} {NOISE} :test :depth {depth} .")
+    report = pull(catalog, url, class_name=PERSON, depth=depth)
     assert holds_exactly(catalog, " ".join(levels[: depth + 1])) and report.warnings == []
 
 
@@ -106,7 +108,8 @@ def test_an_invalid_statement_does_not_cost_the_others(catalog):
 
 
 def test_the_command_keeps_each_kind_apart_and_feeds_the_rules(samewise):
-    data = """:mail a owl:InverseFunctionalProperty . :a a :Person ; :mail <mailto:ann@x.example> .
+    data = """:mail a owl:InverseFunctionalProperty ; <http://www.w3.org/2000/01/rdf-schema#label> "mail" .
+        :a a :Person ; :mail <mailto:ann@x.example> .
         :b a :Person ; :mail <mailto:ann@x.example> ; owl:sameAs :c ."""
     with serve(PREFIXES + data) as server:
         assert samewise("fetch", server.url).stdout == f"Fetched {server.url}: 1 statement\n"
