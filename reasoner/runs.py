@@ -73,7 +73,12 @@ def drafted(
                 "settings": dict(rulebook.settings),
                 "prefixes": prefixes,
                 "engine": engine,
-                "summary": summarize(saved, engine, sizes) | {"seconds": round(perf_counter() - start, 3)},
+                "summary": {
+                    "rule_files": [file.name for file in rulebook.files],
+                    "settings": dict(rulebook.settings),
+                    **summarize(saved, engine, sizes),
+                    "seconds": round(perf_counter() - start, 3),
+                },
             }
             return catalog.publish_run(folder, details)
 

@@ -2,15 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from reasoner.cli import options, output
 from reasoner.errors import SamewiseError
-
-if TYPE_CHECKING:
-    pass
 
 _SAMELIVE = "samelive"
 
@@ -94,7 +91,7 @@ def _write_samelive(context: typer.Context, workspace: Path | None, destination:
 def write(
     context: typer.Context,
     workspace: Path | None,
-    writer: "Callable[..., int]",
+    writer: Callable[..., int],
     format: str | None,
     allowed: Sequence[str],
     destination: Path | None,

@@ -67,8 +67,8 @@ def main() -> None:
     except OSError as error:
         output.warn(f"error: {error}")
         sys.exit(2)
-    except Exception as error:
-        # DuckDB wraps the Ctrl-C that stops a query.
-        if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
-            sys.exit(_INTERRUPTED)
-        raise
+    except RuntimeError as error:
+        # This is how DuckDB reports the Ctrl-C that stops a query.
+        if str(error) != "Query interrupted":
+            raise
+        sys.exit(_INTERRUPTED)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from reasoner.cli import output
 from reasoner.errors import SamewiseError
 from reasoner.store.location import workspace_path
 
@@ -39,6 +40,7 @@ def open_catalog(context: typer.Context, workspace: Path | None, create: bool = 
 
 
 def rulebook_from(rules: list[str] | None, extra: list[str] | None, settings: list[str] | None) -> "Rulebook":
+    from reasoner.language.packs import SHIPPED
     from reasoner.language.rulebook import read_rulebook
 
     values = {}
@@ -47,4 +49,6 @@ def rulebook_from(rules: list[str] | None, extra: list[str] | None, settings: li
         if not equals or not name.strip():
             raise SamewiseError(f"--set takes NAME=VALUE, such as profile=strict, not `{setting}`")
         values[name.strip()] = value
+    if not (rules or extra) and Path("rules", "curation.dl").is_file() and Path("rules").resolve() != SHIPPED:
+        output.warn("note: using the shipped rules; `--rules rules` uses your copy in ./rules")
     return read_rulebook(rules or (), extra or (), values)

@@ -1,6 +1,7 @@
 """Results to standard output or a file; progress and warnings to standard error."""
 
 import json
+import os
 import re
 import shutil
 import sys
@@ -37,7 +38,7 @@ def report_json(value: object, output: Path | None = None) -> None:
 
 
 def deliver(finished: Path, output: Path | None) -> None:
-    """Results are written aside first, so a failed export leaves an older file whole."""
+    """Results are written aside first, so a query that fails leaves an older file untouched."""
     with finished.open("rb") as source, _destination(output) as file:
         shutil.copyfileobj(source, file)
 
@@ -92,8 +93,12 @@ def _cell(value: object) -> str:
 @contextmanager
 def _destination(output: Path | None) -> Iterator[BinaryIO]:
     if output is None or str(output) == "-":
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
+        try:
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+        except BrokenPipeError:
+            # The reader, such as `head`, has seen enough. That must not change the exit status.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return
     try:
         with output.open("wb") as file:

@@ -71,7 +71,7 @@ def resolve(
         output.report_json(figures, destination)
     else:
         output.report("\n".join(resolution_lines(figures)), destination)
-    if online and not any(item["has_answered"] for item in figures["endpoints"]):
+    if online and not figures["budget_spent"] and not any(item["has_answered"] for item in figures["endpoints"]):
         output.warn("warning: no endpoint has answered")
         raise typer.Exit(1)
 

@@ -67,7 +67,8 @@ def _summary_lines(figures: Mapping[str, Any], prefixes: Mapping[str, str]) -> I
         return f"  {label:<17}{number:>12,}  {note}".rstrip()
 
     names = list(figures["sources"])
-    yield f"Saved run {figures['run']} in {figures['seconds']:.1f} s"
+    used = [*figures["rule_files"], *(f"{name}={value}" for name, value in figures["settings"].items())]
+    yield f"Saved run {figures['run']} in {figures['seconds']:.1f} s, with {', '.join(used)}"
     yield line(
         "statements",
         figures["statements"],

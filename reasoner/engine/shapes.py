@@ -78,7 +78,8 @@ def computes_values(rule: Rule) -> bool:
 
 def _is_plain_recursion(rule: Rule, atoms: int) -> bool:
     return (
-        rule.head.predicate != "triple"
+        # The first has asserted facts, and reports need each pair of the second with its rule.
+        rule.head.predicate not in ("triple", "rejected")
         and [atom.predicate for atom in rule.positive] == [rule.head.predicate] * atoms
         and not (rule.negative or rule.bindings or rule.conditions or rule.aggregates)
         and len(rule.head.variables) == len(rule.head.terms)

@@ -16,6 +16,7 @@ BUILT_IN = {
     "rotten": ("?x",),
     "rejected": ("?a", "?b"),
     "same": ("?a", "?b"),
+    "entailed_link": ("?a", "?b"),
     "inferred": ("?a", "?b"),
     "ignored_value": ("?where", "?value", "?reason"),
 }

@@ -62,7 +62,7 @@ def totals(run: SavedRun) -> dict[str, Any]:
     """A link that several sources state counts for each of them."""
     create_audit(run)
     counts = "count(*), count(*) FILTER (status = 'accepted'), count(*) FILTER (status = 'rejected')"
-    by_source = "(SELECT status, unnest(sources) AS source FROM audit)"
+    by_source = "(SELECT status, unnest(if(sources = [], ['(inferred)'], sources)) AS source FROM audit)"
 
     def grouped(name: str, table: str) -> list[dict[str, Any]]:
         found = run.database.all(f"SELECT {name}, {counts} FROM {table} GROUP BY 1 ORDER BY 2 DESC, 1")

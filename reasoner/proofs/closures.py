@@ -13,9 +13,16 @@ from reasoner.engine.tables import Partition, column_names, empty_table
 from reasoner.proofs.paths import Graph
 from reasoner.proofs.steps import Fact, Step
 
+LONGEST_PATH = 2_000
+_PARTS_OF_A_LONGER_PATH = 8
+
 
 class Closures:
+    """A path that is longer than `longest_path` is only divided into a few parts, which go into `cut`."""
+
     def __init__(self, run: SavedRun) -> None:
+        self.longest_path = LONGEST_PATH
+        self.cut: set[Fact] = set()
         self._run = run
         self._earlier: dict[tuple[str, int], Partition] = {}
 
@@ -103,6 +110,7 @@ class Closures:
             return Fact(fact.predicate, tuple(ids))
 
         pending = [([fact.ids[end] for end in partition.ends], -1)]
+        longest_part = 0
         while pending:
             path, stage = pending.pop()
             start, end = path[0], path[-1]
@@ -112,8 +120,12 @@ class Closures:
             elif graph.edges.get((end, start)) == earliest:
                 steps[pair(start, end)] = Step(closure.symmetry, (pair(end, start),), in_closure=True)
                 edges.add(pair(end, start))
+            elif len(path) <= longest_part:
+                self.cut.add(pair(start, end))
             elif pair(start, end) not in steps:
                 path = path if stage == earliest else graph.path(start, end)
+                if stage < 0 and len(path) - 1 > self.longest_path:
+                    longest_part = len(path) // _PARTS_OF_A_LONGER_PATH + 2
                 half = len(path) // 2
                 premises = pair(start, path[half]), pair(path[half], end)
                 steps[pair(start, end)] = Step(closure.transitivity, premises[::order], in_closure=True)

@@ -10,7 +10,7 @@ from reasoner.engine.provenance import ORIGIN_BITS, ORIGIN_MASK
 from reasoner.engine.saved import SavedRun
 from reasoner.engine.tables import Partition, Table, column_names
 from reasoner.language.syntax import Rule
-from reasoner.proofs.closures import Closures
+from reasoner.proofs.closures import LONGEST_PATH, Closures
 from reasoner.proofs.premises import find_steps
 from reasoner.proofs.steps import Fact, Step
 from reasoner.terms import split_literal
@@ -31,12 +31,13 @@ class Search:
 
     def prove(self, facts: Iterable[Fact], depth: int | None = None) -> None:
         """Symmetry and transitivity do not count towards `depth`."""
+        self._closures.longest_path = max(LONGEST_PATH, depth or 0)
         level = list(facts)
         reached = set(level)
         while level and depth != 0:
             by_predicate = defaultdict(list)
             for fact in level:
-                if fact not in self.steps:
+                if fact not in self.steps and fact not in self._closures.cut:
                     by_predicate[fact.predicate].append(fact)
             for predicate, own in by_predicate.items():
                 self._prove_all(predicate, own)

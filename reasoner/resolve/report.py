@@ -85,7 +85,7 @@ def property_figures(run: SavedRun) -> dict[str, Any]:
             for name, kind in KINDS.items()
         },
         "not_dereferenced": len(claimed - {name for name, _ in facts_of(run, "type_in_schema", 2)}),
-        "put_to_vote": len(facts_of(run, "property_voter_count", 2)),
+        "put_to_vote": len(facts_of(run, "voter_count", 2)),
         "schemas_loaded": len(loaded),
         "schemas_missing": len({name for (name,) in facts_of(run, "wanted_schema", 1)} - loaded),
     }

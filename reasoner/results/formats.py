@@ -78,8 +78,24 @@ def write_triples(database: Database, query: str, syntax: str, prefixes: Mapping
         triples = pyoxigraph.parse(path=lines, format=pyoxigraph.RdfFormat.N_TRIPLES, lenient=True)
         try:
             pyoxigraph.serialize(triples, path, pyoxigraph.RdfFormat.from_extension(syntax), prefixes=dict(prefixes))
+            if syntax == "rdf":
+                _check_xml(path)
         except (SyntaxError, ValueError, OSError) as error:
             raise SamewiseError(f"cannot write these statements as `{syntax}`: {error}; try `nt`") from None
+
+
+def _check_xml(path: Path) -> None:
+    """pyoxigraph writes names and characters that XML does not allow, and carriage returns that a reader would drop."""
+    from xml.parsers import expat
+
+    parser, unchecked = expat.ParserCreate(namespace_separator=" "), path.rename(path.with_suffix(".unchecked"))
+    with unchecked.open("rb") as source, path.open("wb") as target:
+        try:
+            while chunk := source.read(1 << 20).replace(b"\r", b"&#13;"):
+                parser.Parse(chunk)
+                target.write(chunk)
+        except expat.ExpatError:
+            raise ValueError("XML has no way to write some of their IRIs or characters") from None
 
 
 def _write_lines(

@@ -3,10 +3,14 @@
 import csv
 import io
 import re
+import tempfile
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
+from fetchers.compression import compression_of, decompress
 from fetchers.errors import FetchError
+from fetchers.formats import format_of_file_name
 from fetchers.text import decode
 from reasoner.errors import SamewiseError
 from reasoner.language.prefixes import WELL_KNOWN
@@ -14,7 +18,8 @@ from reasoner.language.prefixes import WELL_KNOWN
 _IRI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:\S.*")
 _UNKNOWN = ("unknown", "")
 _LABEL_HEADINGS = ("entity", "set", "label", "cluster", "group", "class")
-_RDF_SUFFIXES = ("nt", "nq", "ttl", "trig", "rdf", "owl", "xml", "jsonld")
+_NO_MATCH = ("false", "no", "0", "0.0", "different", "<", ">", "%")
+_SAME_AS = f"{WELL_KNOWN['owl']}sameAs"
 _ALIGNMENT = "http://knowledgeweb.semanticweb.org/heterogeneity/alignment"
 
 
@@ -28,15 +33,9 @@ class Gold:
 
 def read_gold(path: Path) -> Gold:
     try:
-        data = path.read_bytes()
-        if data.startswith(b"\x1f\x8b"):
-            import gzip
-
-            data = gzip.decompress(data)
-        suffix = Path(path.name.lower().removesuffix(".gz")).suffix[1:]
-        gold = _from_rdf(data, suffix, path) if suffix in _RDF_SUFFIXES else _from_table(decode(data, str(path)), path)
-    except (OSError, EOFError) as error:
-        raise SamewiseError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+        gold = _from_rdf(path) if format_of_file_name(path.name) or path.suffix == ".xml" else _from_table(path)
+    except OSError as error:
+        raise SamewiseError(f"cannot read {path}: {error.strerror}") from None
     except FetchError as error:
         raise SamewiseError(str(error)) from None
     if not gold.entity_of:
@@ -44,32 +43,45 @@ def read_gold(path: Path) -> Gold:
     return gold
 
 
-def _from_table(text: str, path: Path) -> Gold:
-    rows = _rows(text, path)
-    first_data = next((index for index, (_, cells) in enumerate(rows) if any(map(_IRI.fullmatch, cells))), len(rows))
-    if first_data > 2:
+def _from_table(path: Path) -> Gold:
+    data = path.read_bytes()
+    if packing := compression_of(data):
+        data = b"".join(decompress(path, packing, str(path)))
+    rows = _rows(decode(data, str(path)), path)
+    start = next((index for index, (_, cells) in enumerate(rows) if any(map(_IRI.fullmatch, cells))), len(rows))
+    if start > 2:
         raise SamewiseError(f"{path}:{rows[1][0]}: expected an IRI and its entity, or two IRIs")
-    heading = [cell.lower() for cell in rows[first_data - 1][1]] if first_data else []
+    heading = [cell.lower() for cell in rows[start - 1][1]] if start else []
+    rows = [(line, cells) for line, cells in rows[start:] if [cell.lower() for cell in cells] != heading]
     label = next((heading.index(name) for name in _LABEL_HEADINGS if name in heading), None)
+    has_two_iris = sum(len(cells) > 1 and all(map(_IRI.fullmatch, cells[:2])) for _, cells in rows) >= len(rows) / 2
+    if has_two_iris and "iri" not in heading and label not in (0, 1):
+        return _from_links(rows, path)
     first = heading.index("iri") if "iri" in heading else int(label == 0)
     second = int(first == 0) if label is None else label
-    pairs = []
-    for line, cells in rows[first_data:]:
-        if [cell.lower() for cell in cells] == heading:
-            continue
+    entity_of: dict[str, str] = {}
+    for line, cells in rows:
         if len(cells) <= max(first, second) or not _IRI.fullmatch(cells[first]):
             raise SamewiseError(f"{path}:{line}: expected an IRI and its entity, or two IRIs")
-        pairs.append((line, cells[first], cells[second]))
-    others = [line for line, _, value in pairs if not _IRI.fullmatch(value)]
-    if label is None and "iri" not in heading and len(others) <= len(pairs) / 2:
-        if others:
-            raise SamewiseError(f"{path}:{others[0]}: expected two IRIs, as in the other rows")
-        return _closed([(left, right) for _, left, right in pairs])
-    entity_of: dict[str, str] = {}
-    for line, iri, entity in pairs:
+        iri, entity = _expanded(cells[first]), unicodedata.normalize("NFC", cells[second])
         if entity.lower() not in _UNKNOWN and entity_of.setdefault(iri, entity) != entity:
             raise SamewiseError(f"{path}:{line}: {iri} is labelled both {entity_of[iri]!r} and {entity!r}")
     return Gold(entity_of, is_complete=False)
+
+
+def _from_links(rows: list[tuple[int, list[str]]], path: Path) -> Gold:
+    links = []
+    for line, cells in rows:
+        if len(cells) < 2 or not all(map(_IRI.fullmatch, cells[:2])):
+            raise SamewiseError(f"{path}:{line}: expected two IRIs, as in the other rows")
+        if not any(cell.lower() in _NO_MATCH for cell in cells[2:]):
+            links.append((_expanded(cells[0]), _expanded(cells[1])))
+    return _closed(links)
+
+
+def _expanded(iri: str) -> str:
+    prefix, _, local = iri.partition(":")
+    return WELL_KNOWN[prefix] + local if prefix in WELL_KNOWN else iri
 
 
 def _rows(text: str, path: Path) -> list[tuple[int, list[str]]]:
@@ -88,24 +100,24 @@ def _bare(cell: str) -> str:
     return cell[1:-1] if cell.startswith("<") and cell.endswith(">") else cell
 
 
-def _from_rdf(data: bytes, suffix: str, path: Path) -> Gold:
+def _from_rdf(path: Path) -> Gold:
     """Takes owl:sameAs statements, and the equivalence cells of the Alignment format."""
-    import pyoxigraph
+    from pyoxigraph import NamedNode
 
-    syntax = pyoxigraph.RdfFormat.from_extension(suffix) or pyoxigraph.RdfFormat.RDF_XML
+    from fetchers.documents import fetch
+    from fetchers.inputs import expand
+    from fetchers.parsing import parse_document
+
     links = []
     cells: dict[object, dict[str, str]] = {}
-    try:
-        for quad in pyoxigraph.parse(data, syntax, base_iri=path.absolute().as_uri(), lenient=True):
-            predicate, value = quad.predicate.value, getattr(quad.object, "value", "")
+    with tempfile.TemporaryDirectory(prefix="samewise-") as scratch:
+        for quad in parse_document(fetch(expand([path])[0], Path(scratch), None), {}):
+            subject, predicate, value = quad.subject, quad.predicate.value, quad.object
             if predicate.startswith(_ALIGNMENT):
-                cells.setdefault(quad.subject, {})[predicate.removeprefix(_ALIGNMENT).lstrip("#")] = value.strip()
-            elif predicate == f"{WELL_KNOWN['owl']}sameAs" and all(
-                isinstance(term, pyoxigraph.NamedNode) for term in (quad.subject, quad.object)
-            ):
-                links.append((str(quad.subject)[1:-1], value))
-    except SyntaxError as error:
-        raise SamewiseError(f"{path}: {error.msg}") from None
+                name = predicate.removeprefix(_ALIGNMENT).lstrip("#")
+                cells.setdefault(subject, {})[name] = getattr(value, "value", "").strip()
+            elif predicate == _SAME_AS and isinstance(subject, NamedNode) and isinstance(value, NamedNode):
+                links.append((subject.value, value.value))
     links += [
         (cell["entity1"], cell["entity2"])
         for cell in cells.values()

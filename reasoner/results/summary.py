@@ -1,16 +1,18 @@
 """The figures that describe a run."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from reasoner.engine.saved import SavedRun
 from reasoner.engine.shapes import closures
-from reasoner.engine.tables import Partition
+from reasoner.engine.tables import Partition, Table
+from reasoner.language.diagnostics import suggestion
 from reasoner.language.program import Program
+from reasoner.language.syntax import Constant
 from reasoner.results.sets import members
 from reasoner.results.texts import facts_of, relation_texts
-from reasoner.terms import split_literal
+from reasoner.terms import literal, split_literal
 
 _EXAMPLES = 3
 
@@ -32,7 +34,7 @@ def summarize(run: SavedRun, engine: Mapping[str, Any], sources: Mapping[str, in
         "rotten": facts.get("rotten", 0),
         **_set_sizes(run, engine["relations"].get("same", {})),
         "ignored_values": _ignored_values(run),
-        "warnings": [split_literal(text).lexical for (text,) in facts_of(run, "run_warning", 1) if text[0] == '"'],
+        "warnings": list(_warnings(run, sources)),
         "outputs": {name: facts.get(name, 0) for name in run.program.outputs},
         "derived_facts": sum(count for _, _, count in engine["facts"]),
     }
@@ -49,6 +51,18 @@ def timings(program: Program, engine: Mapping[str, Any]) -> list[dict[str, Any]]
     names = dict.fromkeys(rule.name for rule in program.rules if not rule.is_fact)
     rows = [{"rule": name, "seconds": round(engine["seconds"].get(name, 0), 4), "facts": facts[name]} for name in names]
     return sorted(rows, key=lambda row: -row["seconds"])
+
+
+def _warnings(run: SavedRun, sources: Mapping[str, int]) -> Iterator[str]:
+    yield from (split_literal(text).lexical for (text,) in facts_of(run, "run_warning", 1) if text[0] == '"')
+    if isinstance(same := run.relations["same"], Table) and same.rows:
+        yield "the rules do not make `same` symmetric and transitive; the identity sets are its connected components"
+    names = [literal(name) for name in sources]
+    for rule in run.program.rules:
+        for atom in (*rule.positive, *rule.negative):
+            if atom.predicate == "quad" and isinstance(source := atom.terms[3], Constant) and source.term not in names:
+                hint = suggestion(source.term, names, "`samewise sources` lists the names, which are strings")
+                yield f"{atom.span}: no source is named {source.term}; {hint}"
 
 
 def _link_counts(run: SavedRun) -> dict[str, int]:

@@ -67,6 +67,13 @@ def test_what_rdf_cannot_state_is_left_out_with_a_warning(samewise):
     assert "left out 1" in done.stderr
 
 
+def test_what_xml_cannot_state_is_an_error(samewise):
+    (samewise.folder / "r.dl").write_text("triple(<urn:s>, <http://example.org/123>, 1) .")
+    samewise("saturate", "--rules", "r.dl")
+    assert "try `nt`" in samewise("export", "triples", "-o", "out.rdf", status=2).stderr
+    assert not (samewise.folder / "out.rdf").exists()
+
+
 def test_sets_links_and_verdicts(after_demo):
     heading, *rows = (line.split("\t") for line in after_demo("export", "sets").stdout.splitlines())
     assert (heading, len(rows), rows) == (["iri", "set"], 11, sorted(rows))
@@ -74,7 +81,7 @@ def test_sets_links_and_verdicts(after_demo):
     assert json.loads(after_demo("export", "sets", "--json").stdout) == [
         dict(zip(heading, row, strict=True)) for row in rows
     ]
-    for name, count in (("links", 15), ("rejected", 1)):
+    for name, count in (("links", 16), ("rejected", 1)):
         assert len(list(pyoxigraph.parse(after_demo("export", name).stdout, pyoxigraph.RdfFormat.N_TRIPLES))) == count
     assert after_demo("export", "rejected", "--format", "tsv").stdout.endswith("Quicksilver\tlink-between-cores\n")
     assert len(after_demo("export", "relation", "same").stdout.splitlines()) == 1 + 25 + 16 + 4
@@ -96,9 +103,10 @@ ALIGNMENT = f"""<rdf:RDF xmlns="http://knowledgeweb.semanticweb.org/heterogeneit
         ("gold.csv", f"\ufeffEntity;IRI\r\nb;{BOOK}\r\n;\r\nb;<{ITEM}>\r\n", 1, 1),
         ("links.tsv", f"left\tright\n{BOOK}\t{ITEM}\n{BOOK}\t{REPRINT}\n", 1 / 17, 1 / 3),
         ("links.nt", f"<{BOOK}> <http://www.w3.org/2002/07/owl#sameAs> <{ITEM}> .", 1 / 17, 1),
+        ("judged.tsv", f"entity1\tentity2\tlabel\n{BOOK}\t{ITEM}\t1\n{BOOK}\t{REPRINT}\t0\n", 1 / 17, 1),
         ("alignment.rdf", ALIGNMENT, 1 / 17, 1),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_evaluate(after_demo, tmp_path, name, text, precision, recall):
     (tmp_path / name).write_bytes(text.encode())

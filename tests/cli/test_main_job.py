@@ -1,10 +1,13 @@
 """The command line as a user meets it."""
 
 import json
+import signal
 import subprocess
 import sys
 
 import pytest
+
+from tests.support.command import SAMEWISE
 
 PLANET, ELEMENT = "wiki:Mercury_planet", "<http://wiki.example/Quicksilver>"
 
@@ -50,6 +53,21 @@ def test_a_runaway_rule_is_stopped_and_the_run_before_is_kept(samewise, rule, op
     error = samewise("saturate", "--rules", "runaway.dl", option, "50", status=2).stderr
     assert "rule count-up" in error and "limit of 50" in error and option in error
     samewise("explain", PLANET, ELEMENT)
+
+
+def test_ctrl_c_and_a_closed_pipe_are_quiet(samewise):
+    (samewise.folder / "slow.dl").write_text("n(0) . n(?y) :- n(?x), ?y = ?x + 1 .")
+    options = {"cwd": samewise.folder, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(
+        [SAMEWISE, "saturate", "--rules", "slow.dl", "--max-rounds", "1000000"], **options
+    ) as process:
+        process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        assert ("Traceback" in process.stderr.read(), process.wait()) == (False, 130)
+    samewise("saturate", "links.ttl", "--rules", "identity")
+    with subprocess.Popen([SAMEWISE, "explain", PLANET, ELEMENT], **options) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == ("", 0)
 
 
 def test_mistakes_in_rules_are_reported_together_before_anything_is_loaded(samewise):
@@ -105,12 +123,12 @@ def test_audit(after_demo):
     assert {row["rule"]: row["links"] for row in totals["by_rule"]} == {
         "same-as": 13,
         "inverse-functional": 2,
-        "link-key": 1,
+        "link-key": 2,
     }
     assert totals["by_verdict"] == [{"rule": "link-between-cores", "rejected": 1}]
     assert totals["by_source"][0] == {"source": "links.ttl", "links": 13, "accepted": 12, "rejected": 1}
     rows = [line.split("\t") for line in after_demo("audit", "--links").stdout.splitlines()]
-    assert len(rows) == 17
+    assert len(rows) == 18
     assert [row[2:] for row in rows if row[2] == "rejected"] == [
         ["rejected", "same-as", "link-between-cores", "links.ttl"]
     ]

@@ -90,6 +90,12 @@ def test_depth_cuts_a_proof_and_says_so(tmp_path):
     assert "--depth" in str(proof)
 
 
+def test_a_very_long_chain_is_shown_in_parts(tmp_path):
+    run = saturate(tmp_path, same_as((f"n{number}", f"n{number + 1}") for number in range(2_100))).run
+    assert len(leaves(run.explain(":n0", ":n2100"))) == 8
+    assert {leaf.source for leaf in leaves(run.explain(":n0", ":n2100", depth=2_100))} == {"data.ttl"}
+
+
 def test_shared_premises_do_not_make_a_proof_exponential(tmp_path):
     result = saturate(tmp_path, rules="n(0) . n(?y) :- n(?x), n(?x), ?y = ?x + 1, ?y <= 40 .")
     proof = result.run.explain_fact("n(40)")

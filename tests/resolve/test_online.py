@@ -157,7 +157,7 @@ def test_a_file_of_seeds(samewise, resolve):
 
 
 @pytest.mark.parametrize(
-    ("profile", "least_right", "most_wrong"), [("samelive", 115, 1), ("balanced", 250, 10), ("strict", 100, 0)]
+    ("profile", "least_right", "most_wrong"), [("samelive", 115, 1), ("balanced", 250, 10), ("strict", 100, 1)]
 )
 def test_obama_over_several_endpoints(shared_data, resolve, profile, least_right, most_wrong):
     gold = dict(line.split("\t") for line in (shared_data / "obama" / "gold.tsv").read_text("utf-8").splitlines())

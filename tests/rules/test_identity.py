@@ -107,16 +107,57 @@ def test_has_key_needs_the_class_and_every_property(tmp_path):
     assert result.checker().check(result.run.explain(":a", ":b")) > 10
 
 
-def test_a_users_key_with_an_unselective_condition(tmp_path):
+def test_a_users_key_whose_conditions_are_each_unselective(tmp_path):
     """Comparing all that share the country would take 400 million pairs."""
-    turtle = "".join(f":l{n} a :L ; :in :fr ; :id {n} . :r{n} a :R ; :at :fr ; :no {n} .\n" for n in range(20_000))
-    keys = 'link_key("k", :L, :R) . key_condition("k", :in, :at) . key_condition("k", :id, :no) .'
-    assert saturate(tmp_path, turtle, with_rules=keys)["link"] == {(f"l{n}", f"r{n}") for n in range(20_000)}
+    turtle = "".join(
+        f":l{n} a :L ; :in :fr ; :x {n % 140} ; :y {n // 140} . :r{n} a :R ; :at :fr ; :u {n % 140} ; :v {n // 140} .\n"
+        for n in range(20_000)
+    )
+    conditions = "".join(f'key_condition("k", {pair}) .' for pair in (":in, :at", ":x, :u", ":y, :v"))
+    result = saturate(tmp_path, turtle, with_rules='link_key("k", :L, :R) .' + conditions, profile="strict")
+    assert sorted(result.sets()) == sorted(f"l{n} r{n}" for n in range(20_000))
 
 
-def test_a_key_value_that_is_too_common_is_reported(tmp_path):
-    result = saturate(tmp_path, f":P owl:hasKey (:name) . {PEOPLE}", max_key_candidates=3)
-    assert (result.sets(), ignored(result)) == ([], {"too common for a link key": 1})
+def test_key_values_are_compared_as_terms(tmp_path):
+    values = ["1", '"1"', '"1"@en', '"1"@fr', '"1"^^xsd:int', ":v", f'"{EX}v"', "_:one", "_:other", "_:other"]
+    turtle = ":P owl:hasKey (:id) ." + "".join(f":p{n} a :P ; :id {value} ." for n, value in enumerate(values))
+    assert saturate(tmp_path, turtle).sets() == ["p8 p9"]
+
+
+def test_keys_feed_each_other_through_same(tmp_path):
+    result = saturate(
+        tmp_path,
+        """:Person owl:hasKey (:id) . :Work owl:hasKey (:by :title :in) . :Review owl:hasKey (:of) .
+        :x a :Person ; :id 1 . :y a :Person ; :id 1 . :z a :Person ; :id 2 .
+        :a a :Work ; :by :x ; :title "T" ; :in :fr . :b a :Work ; :by :y ; :title "T" ; :in :fr .
+        :c a :Work ; :by :y ; :title "U" ; :in :fr . :d a :Work ; :by :z ; :title "T" ; :in :fr .
+        :e a :Work ; :by :y ; :title "T" ; :in :de . :r a :Review ; :of :a . :s a :Review ; :of :b .""",
+    )
+    assert result.sets() == ["a b", "r s", "x y"]
+    assert result.checker().check(result.run.explain(":r", ":s")) > 30
+
+
+def test_key_values_that_are_too_common_are_reported(tmp_path):
+    result = saturate(tmp_path, f":P owl:hasKey (:name) . {PEOPLE}", max_instances_per_key=3)
+    assert result.sets() == []
+    assert ("name", "Ann") in {row[:2] for row in result["ignored_value"]}
+
+
+def test_a_misspelt_key_or_source_is_a_warning(tmp_path):
+    rules = 'key_condition("kk", :p, :q) . rejected(?a, ?b) :- quad(?a, owl:sameAs, ?b, "date.ttl") .'
+    key, source = saturate(tmp_path, ":a owl:sameAs :b .", with_rules=rules).run.summary()["warnings"]
+    assert "kk" in key and 'did you mean `"data.ttl"`' in source
+
+
+def test_curation_does_not_take_a_shared_value_for_a_core(tmp_path):
+    holders = "".join(f':{group}{number} :mbox "{group}" .' for group in "ab" for number in range(5))
+    assert len(saturate(tmp_path, f'{IFP} {holders} :a0 :mbox "c" . :b0 :mbox "c" .').sets()) == 1
+
+
+def test_a_functional_property_of_a_large_set(tmp_path):
+    """Visiting the pairs of subjects would take 1.25 billion steps."""
+    turtle = "".join(f":s{n} owl:sameAs :s ; :mother :m{n % 2} .\n" for n in range(50_000))
+    assert saturate(tmp_path, FP + turtle)["inferred"] == {("m0", "m1"), ("m1", "m0")}
 
 
 def test_contexts_are_equivalences_inherited_upwards(tmp_path):
