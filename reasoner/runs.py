@@ -87,13 +87,15 @@ def drafted(
             yield Draft(saved, publish)
 
 
-def _remote_sources(sources: Sequence[Source], log: FetchLog) -> dict[str, list[tuple[str]]]:
+def _remote_sources(sources: Sequence[Source], log: FetchLog) -> dict[str, list[tuple[str, ...]]]:
     asked = log.sources()
-    pulled = (source.name for source in sources if source.location.startswith("endpoint "))
+    urls = {item.name: item.name for item in asked if not item.is_schema}
+    for source in sources:
+        kind, _, url = source.location.partition(" ")
+        if kind == "endpoint":
+            urls[source.name] = url
     return {
-        "endpoint_source": [
-            (literal(name),) for name in (*pulled, *(item.name for item in asked if not item.is_schema))
-        ],
+        "endpoint_source": [(literal(name), literal(url)) for name, url in urls.items()],
         "schema_source": [(literal(item.name),) for item in asked if item.is_schema],
     }
 

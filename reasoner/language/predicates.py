@@ -22,7 +22,7 @@ BUILT_IN = {
 }
 # Facts about the workspace and from `resolve`. Only a program that uses one with this arity gets them.
 SUPPLIED = {
-    "endpoint_source": 1,
+    "endpoint_source": 2,
     "schema_source": 1,
     "resolve_seed": 1,
     "resolve_visit": 4,

@@ -35,10 +35,10 @@ def _quads(run: SavedRun) -> Iterator[tuple[str, ...]]:
     rounds = {term: number for term, number in found.rounds.items() if term[0] != '"'}
     for number in (-1, *sorted(set(rounds.values()))):
         yield _graph(number), f"<{SAME}hasIteration>", literal(str(number), f"{XSD}integer")
-    for (name,) in facts_of(run, "endpoint_source", 1):
-        yield _dataset(name), RDF_TYPE, f"<{_VOID}Dataset>", f"<{SAME}N>"
-        if _dataset(name).startswith("<http"):
-            yield _dataset(name), f"<{_VOID}sparqlEndpoint>", _dataset(name), f"<{SAME}N>"
+    endpoints = {source: url for source, url in facts_of(run, "endpoint_source", 2)}
+    for url in sorted(set(map(_dataset, endpoints.values()))):
+        yield url, RDF_TYPE, f"<{_VOID}Dataset>", f"<{SAME}N>"
+        yield url, f"<{_VOID}sparqlEndpoint>", url, f"<{SAME}N>"
     typed = [(number, term, "Target") for term, number in rounds.items()] + [
         (-1, term, "Rotten") for term in found.rotten
     ]
@@ -50,7 +50,7 @@ def _quads(run: SavedRun) -> Iterator[tuple[str, ...]]:
     links = sorted((max(rounds[a], rounds[b]), a, b) for a, b in found.links if a in rounds and b in rounds)
     for index, (number, a, b) in enumerate(links):
         yield a, _SAME_AS, b, _graph(number)
-        if sources := stated.get((a, b)):
+        if sources := [endpoints.get(name, name) for name in stated.get((a, b), ())]:
             # Plain reification, which every TriG parser reads, where the paper has RDF-star.
             parts = [(RDF_TYPE, f"<{RDF}Statement>"), (f"<{RDF}subject>", a), (f"<{RDF}predicate>", _SAME_AS)]
             parts += [(f"<{RDF}object>", b), *((f"<{SAME}statementInDataset>", _dataset(name)) for name in sources)]
@@ -75,7 +75,7 @@ def _dataset(source: str) -> str:
     """An endpoint is its own dataset. A file has only a name."""
     name = split_literal(source).lexical
     is_url = name.startswith(("http://", "https://"))
-    return f"<{quote(name.split()[0], safe=_URL_PUNCTUATION)}>" if is_url else f"<{VOCABULARY}source:{quote(name)}>"
+    return f"<{quote(name, safe=_URL_PUNCTUATION)}>" if is_url else f"<{VOCABULARY}source:{quote(name)}>"
 
 
 def _authority(term: str) -> str:
