@@ -35,7 +35,7 @@ def _quads(run: SavedRun) -> Iterator[tuple[str, ...]]:
     rounds = {term: number for term, number in found.rounds.items() if term[0] != '"'}
     for number in (-1, *sorted(set(rounds.values()))):
         yield _graph(number), f"<{SAME}hasIteration>", literal(str(number), f"{XSD}integer")
-    endpoints = {source: url for source, url in facts_of(run, "endpoint_source", 2)}
+    endpoints = {row[0]: row[1] for row in facts_of(run, "endpoint_source", 2)}
     for url in sorted(set(map(_dataset, endpoints.values()))):
         yield url, RDF_TYPE, f"<{_VOID}Dataset>", f"<{SAME}N>"
         yield url, f"<{_VOID}sparqlEndpoint>", url, f"<{SAME}N>"
