@@ -45,7 +45,8 @@ class Hop:
         url = self.url.join(location).copy_with(userinfo=b"")
         stays = url.host == self.url.host
         downgrade = (self.url.scheme, url.scheme) == ("https", "http")
-        return Hop(url, self.trusted and stays, self.anonymous or downgrade or not stays)
+        # Another port is another service, unless both are their scheme's default.
+        return Hop(url, self.trusted and stays and url.port == self.url.port, self.anonymous or downgrade or not stays)
 
     def request(
         self, method: str, address: str | None, headers: dict[str, str], body: bytes | None = None

@@ -18,7 +18,7 @@ class Plan:
     branches: int  # of its UNION
 
     def query(self, end_mark: bool) -> str:
-        """The end mark is one more row, without a property, that sorts last. Whatever cuts the answer removes it."""
+        """The end mark is one more row, with no statement, that sorts last. Whatever cuts the answer removes it."""
         select = "SELECT DISTINCT " + " ".join(f"?{name}" for name in self.variables)
         if not end_mark:
             return f"{select} WHERE {{ {self.pattern} }}"
@@ -50,7 +50,8 @@ class Plan:
             if name[1:].isdecimal() and name in self.variables:
                 term = self.question.terms[int(name[1:])]
                 return (value, row.get("p", ""), term) if name[0] == "s" else (term, row.get("p", ""), value)
-        return row.get("s", ""), row.get("p", ""), row.get("o", "")
+        predicate = row.get("p", "") if "p" in self.variables else self.question.properties[0]
+        return row.get("s", ""), predicate, row.get("o", "")
 
 
 def _is_statement(s: str, p: str, o: str) -> bool:
@@ -76,10 +77,15 @@ def _with_values(question: Question) -> Plan:
         if together := [form for form in forms if not _needs_own_branch(form)]:
             blocks.append(("o", together))
         blocks += [("o", [form]) for form in forms if _needs_own_branch(form)]
-    # With a second VALUES block, Oxigraph takes twenty times as long.
-    keep = f" FILTER(?p IN ({', '.join(question.properties)}))" if question.properties else ""
-    branches = (f"{{ VALUES ?{name} {{ {' '.join(terms)} }} ?s ?p ?o{keep} }}" for name, terms in blocks)
-    return Plan(question, ["s", "p", "o"], " UNION ".join(branches), sparql10=False, branches=len(blocks))
+    if len(question.properties) == 1:
+        # Named in the pattern, it lets a server use its index in place of reading all that points at a popular term.
+        match = f"?s {question.properties[0]} ?o"
+    else:
+        # With a second VALUES block, Oxigraph takes twenty times as long.
+        match = "?s ?p ?o" + (f" FILTER(?p IN ({', '.join(question.properties)}))" if question.properties else "")
+    branches = (f"{{ VALUES ?{name} {{ {' '.join(terms)} }} {match} }}" for name, terms in blocks)
+    variables = ["s", "o"] if len(question.properties) == 1 else ["s", "p", "o"]
+    return Plan(question, variables, " UNION ".join(branches), sparql10=False, branches=len(blocks))
 
 
 def _with_union(question: Question) -> Plan:
@@ -108,4 +114,4 @@ def _spellings(term: str) -> list[str]:
 
 def is_whole(rows: list[Row]) -> bool:
     """Whether the rows end in the end mark."""
-    return bool(rows) and "p" not in rows[-1]
+    return bool(rows) and rows[-1].keys() <= {"end"}

@@ -173,3 +173,13 @@ def test_obama_over_several_endpoints(shared_data, resolve, profile, least_right
     entities = Counter(gold[member] for member in report["sets"][0]["members"] if gold[member] != "unknown")
     assert entities[gold[OBAMA]] >= least_right
     assert entities.total() - entities[gold[OBAMA]] <= most_wrong
+
+
+def test_obama_from_a_virtuoso_with_a_low_row_cap(shared_data, virtuoso, samewise, resolve):
+    path = shared_data / "obama" / "links.nt"
+    arguments = "dbr:Barack_Obama", "--set", "profile=samelive"
+    online = resolve([virtuoso.load(path.read_text("utf-8"))], *arguments)
+    samewise("load", path, "--workspace", "dump")
+    offline = json.loads(samewise("resolve", *arguments, "--offline", "--workspace", "dump", "--json").stdout)
+    assert online["endpoints"][0]["partial"] > 0
+    assert (online["sets"], online["rotten"]) == (offline["sets"], offline["rotten"])

@@ -47,6 +47,11 @@ def test_a_url_from_remote_data_needs_permission(host, monkeypatch):
         assert get(f"{origin}/doc", trusted=False).body
 
 
+def test_a_redirect_keeps_the_users_trust_only_on_the_same_port():
+    start = guard.Hop(httpx.URL("http://a.test/"), True)
+    assert [start.redirected(url).trusted for url in ("https://a.test/x", "http://a.test:8080/")] == [True, False]
+
+
 def test_a_redirect_to_another_host_needs_permission(tmp_path, monkeypatch):
     with serve(documents=DOCUMENT) as target, serve(redirect=(302, by_name(f"{target.origin}/doc"))) as first:
         assert "--allow-private" in ask(first.url, iris(1)).aside

@@ -24,7 +24,7 @@ RDF_XML = """<?xml version="1.0" encoding="windows-1252"?>
 @pytest.mark.parametrize("get_only", [False, True])
 def test_a_redirect_keeps_the_query(status, get_only):
     with serve(links(3), get_only=get_only) as target, serve(redirect=(status, target.url)) as first:
-        assert ask(first.url, iris(3), profile={"get_only": get_only}).statements == links(3)
+        assert ask(first.url, iris(3), profile={"get_only": get_only}, allow_private=True).statements == links(3)
 
 
 @pytest.mark.parametrize("get_only", [False, True])
@@ -56,6 +56,7 @@ def test_credentials_come_from_the_environment_and_are_never_shown(monkeypatch, 
 
 def test_credentials_stay_with_their_port(monkeypatch, tmp_path):
     with serve() as target, serve(redirect=(307, target.url), authorization=BASIC) as first:
+        monkeypatch.setenv("SAMEWISE_ALLOW_PRIVATE", "1")
         download(first.url.replace("//", "//me:s3cret@"), tmp_path / "dump", "dump")
         monkeypatch.setenv("SAMEWISE_AUTH", f"{first.origin} me:s3cret")
         assert ask(first.url, iris(1)).statuses == {"complete"}
