@@ -18,6 +18,8 @@ BUILT_IN = {
     "same": ("?a", "?b"),
     "entailed_link": ("?a", "?b"),
     "inferred": ("?a", "?b"),
+    "inconsistent": ("?rule", "?subject"),
+    "curates_links": ("?true",),
     "ignored_value": ("?where", "?value", "?reason"),
 }
 # Facts about the workspace and from `resolve`. Only a program that uses one with this arity gets them.

@@ -14,7 +14,7 @@ from reasoner.language.parser import parse_file
 from reasoner.language.predicates import BUILT_IN, SUPPLIED, PredicateChecker
 from reasoner.language.prefixes import WELL_KNOWN
 from reasoner.language.statements import ParsedFile, RuleStatement
-from reasoner.language.syntax import Rule
+from reasoner.language.syntax import Rule, Update
 from reasoner.language.tables import Import
 
 __all__ = ["Import", "Program", "RuleFile", "read_program"]
@@ -40,6 +40,7 @@ class Program:
     parameters: dict[str, str]
     prefixes: dict[str, str]
     warnings: tuple[Diagnostic, ...]
+    updates: tuple[Update, ...] = ()
 
 
 def read_program(

@@ -92,6 +92,17 @@ class Rule:
         return not (self.positive or self.negative or self.bindings or self.conditions or self.aggregates)
 
 
+@dataclass(frozen=True)
+class Update:
+    """A SPARQL update that is not Datalog, for the stated `reason`. `text` has its own prefixes."""
+
+    name: str
+    doc: str
+    span: Span
+    text: str
+    reason: str
+
+
 def variables_in(expression: Expression) -> Iterator[Variable]:
     if isinstance(expression, Variable):
         yield expression
