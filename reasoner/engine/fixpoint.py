@@ -14,9 +14,9 @@ import duckdb
 
 from reasoner.engine import linear, shapes
 from reasoner.engine.dictionary import GrowingDictionary
-from reasoner.engine.heads import Candidates, Deriver
+from reasoner.engine.heads import Deriver
 from reasoner.engine.limits import Budget, Limits
-from reasoner.engine.relations import Relations
+from reasoner.engine.relations import Candidates, Relations
 from reasoner.engine.shapes import Closure
 from reasoner.engine.tables import Partition, Relation, Table
 from reasoner.language.diagnostics import fail
@@ -107,14 +107,17 @@ class Fixpoint:
                 [closure.transitivity] if closure else [rule for rule in rules if rule.head.predicate == predicate]
             )
             with self._working_on(writers, None):
-                news[predicate] = self._relations.add(predicate, candidates)
+                if predicate == "triple":
+                    candidates = [new] if (new := self.deriver.new_triples(candidates)) else []
+                if candidates:
+                    news[predicate] = self._relations.add(predicate, candidates)
         return news
 
     def _linearise(self, recursive: dict[Rule, list[int]], news: Mapping[str, Relation]) -> None:
         """If transitivity is the only recursion, it is enough to extend each path by one of the first facts."""
         if len(recursive) == 1 and shapes.transitive_ends(rule := next(iter(recursive))):
             first = news.get(rule.head.predicate)
-            if isinstance(first, Table):
+            if isinstance(first, Table) and first.rows == self._relations[rule.head.predicate].rows:
                 # A copy, because later facts are appended to the first table.
                 name, _ = self._database.create(f"FROM {first.sql}")
                 self._snapshots[rule] = replace(first, sql=name)

@@ -1,7 +1,6 @@
 """From the matches of a rule's body to a table of new facts."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 
 from reasoner.engine import body, negation
 from reasoner.engine.aggregation import aggregate, split_late
@@ -9,7 +8,8 @@ from reasoner.engine.database import sql_rows
 from reasoner.engine.dictionary import GrowingDictionary
 from reasoner.engine.limits import Budget
 from reasoner.engine.operands import Context, Operand
-from reasoner.engine.provenance import ORIGIN_MASK, sql_why
+from reasoner.engine.provenance import sql_why
+from reasoner.engine.relations import Candidates, Relations
 from reasoner.engine.rows import Rows, column_of
 from reasoner.engine.statistics import Statistics
 from reasoner.engine.tables import Partition, Relation, column_names
@@ -17,24 +17,17 @@ from reasoner.language.syntax import Atom, Constant, Rule, Variable
 from reasoner.terms import Kind
 
 
-@dataclass(frozen=True)
-class Candidates:
-    """A table of distinct facts, none of them known before."""
-
-    name: str
-    rows: int
-
-
 class Deriver:
-    def __init__(self, dictionary: GrowingDictionary, relations: Mapping[str, Relation]) -> None:
+    def __init__(self, dictionary: GrowingDictionary, relations: Relations) -> None:
         self._dictionary = dictionary
         self._database = dictionary.database
         self._relations = relations
         self.context = Context(dictionary, Statistics(self._database))
+        self.floor = 0  # every new fact is higher than this
         self._scratch: list[str] = []
 
     def derive(self, rule: Rule, inputs: Sequence[Relation], origin: int, budget: Budget | None) -> Candidates | None:
-        """`inputs` has the relation that each positive atom reads."""
+        """`inputs` has the relation that each positive atom reads. Triples must yet pass `new_triples`."""
         targets = [item.target for item in rule.aggregates]
         arguments = [variable for item in rule.aggregates for variable in item.arguments]
         wanted = list(dict.fromkeys([*(item for item in rule.head.variables if item not in targets), *arguments]))
@@ -49,20 +42,30 @@ class Deriver:
         if rule.aggregates:
             matches = aggregate(rule, matches, late, self.context, self._store)
         known = self._relations[rule.head.predicate]
-        floor = known.stages[-1] if isinstance(known, Partition) and known.stages else 0
-        return self._new_facts(rule.head, matches, lambda height: sql_why(f"greatest({height}, {floor}) + 1", origin))
+        floor = max(self.floor, known.stages[-1] if isinstance(known, Partition) and known.stages else 0)
+        rows = Rows(self.context, matches)
+        if rule.head.predicate != "triple":
+            negation.exclude(rows, rule.head.terms, known)
+        return self._facts(rule.head, rows, lambda height: sql_why(f"greatest({height}, {floor}) + 1", origin))
+
+    def new_triples(self, candidates: Sequence[Candidates]) -> Candidates | None:
+        """Many rules write to `triple`, and it is large, so what they give in a round is checked against it once."""
+        self._scratch += (table.name for table in candidates)
+        union = " UNION ALL ".join(f"FROM {table.name}" for table in candidates)
+        return self._unknown("triple", 3, union, sum(table.rows for table in candidates))
 
     def given_facts(self, predicate: str, rows: Sequence[Sequence[int]]) -> Candidates | None:
         """Each row has a fact's ids and then its origin, which is its whole `why` as its height is 0."""
-        names = column_names(len(rows[0]))
-        variables = tuple(map(Variable, names[:-1]))
-        kinds = (frozenset(Kind),) * len(variables)
-        facts = Operand(sql_rows(rows, names), variables, len(rows), kinds, 0, ORIGIN_MASK, distinct=False)
-        return self._new_facts(Atom(predicate, variables), facts, lambda origin: origin)
+        return self._unknown(predicate, len(rows[0]) - 1, sql_rows(rows, column_names(len(rows[0]))), len(rows))
 
-    def _new_facts(self, head: Atom, matches: Operand, why: Callable[[str], str]) -> Candidates | None:
-        rows = Rows(self.context, matches)
-        negation.exclude(rows, head.terms, self._relations[head.predicate])
+    def _unknown(self, predicate: str, arity: int, query: str, size: int) -> Candidates | None:
+        """The query gives facts with their `why`, which takes the place of a height here."""
+        head = Atom(predicate, tuple(map(Variable, column_names(arity))))
+        rows = Rows(self.context, Operand(query, tuple(head.variables), size, (frozenset(Kind),) * arity, 0, 1, False))
+        negation.exclude(rows, head.terms, self._relations.barred(predicate))
+        return self._facts(head, rows, lambda why: why)
+
+    def _facts(self, head: Atom, rows: Rows, why: Callable[[str], str]) -> Candidates | None:
         height = rows.height if rows.distinct or rows.lowest == rows.highest else f"min({rows.height})"
         query = rows.select([*head_columns(head, self.context), f"{why(height)} AS why"])
         if not rows.distinct:

@@ -1,12 +1,13 @@
 """Finishes a linear recursion in one recursive query, where a round costs microseconds and not a few statements."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from reasoner.engine import body, negation
-from reasoner.engine.heads import Candidates, head_columns
+from reasoner.engine.heads import head_columns
 from reasoner.engine.operands import Context, scan
 from reasoner.engine.provenance import ORIGIN_BITS, sql_why
+from reasoner.engine.relations import Candidates, Relations
 from reasoner.engine.statistics import Guesses
 from reasoner.engine.tables import Partition, Relation, Table
 from reasoner.language.syntax import Constant, Rule
@@ -24,9 +25,7 @@ class LinearRule:
     origin: int
 
 
-def finish(
-    rules: Sequence[LinearRule], news: Table, relations: Mapping[str, Relation], context: Context
-) -> Candidates | None:
+def finish(rules: Sequence[LinearRule], news: Table, relations: Relations, context: Context) -> Candidates | None:
     """All that follows from `news`. The rules have one head predicate and no bindings."""
     tables = [
         relation.members if isinstance(relation, Partition) else relation
@@ -51,7 +50,7 @@ def finish(
     return Candidates(name, rows) if rows else None
 
 
-def _step(item: LinearRule, frontier: Table, relations: Mapping[str, Relation], context: Context) -> str | None:
+def _step(item: LinearRule, frontier: Table, relations: Relations, context: Context) -> str | None:
     rule = item.rule
     atom = rule.positive[item.inputs.index(None)]
     first = scan(frontier, atom.terms, replace(context, statistics=Guesses()))
@@ -60,5 +59,5 @@ def _step(item: LinearRule, frontier: Table, relations: Mapping[str, Relation], 
         return None
     # The frontier must probe, so that DuckDB builds each hash table once for all rounds.
     rows = body.join(rule, operands, relations, context, first, build="other")
-    negation.exclude(rows, rule.head.terms, relations[rule.head.predicate])
+    negation.exclude(rows, rule.head.terms, relations.barred(rule.head.predicate))
     return rows.select([*head_columns(rule.head, context), sql_why(f"{rows.height} + 1", item.origin)])

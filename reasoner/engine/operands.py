@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from reasoner.engine.dictionary import Dictionary
 from reasoner.engine.provenance import SQL_HEIGHT
 from reasoner.engine.statistics import Guesses
-from reasoner.engine.tables import Kinds, Partition, Table, column_names
+from reasoner.engine.tables import NO_TRIPLES, Kinds, Partition, Table, column_names
 from reasoner.language.syntax import Constant, Term, Variable
 
 
@@ -62,7 +62,14 @@ def scan(table: Table, terms: Sequence[Term], context: Context) -> Operand:
     rows, kinds = table.rows, tuple(table.kinds[position] for position in positions.values())
     if tests and rows:
         sql += " WHERE " + " AND ".join(tests)
-        rows, kinds = context.statistics.size(sql, rows, kinds)
+        if table.census is None:
+            rows, kinds = context.statistics.size(sql, rows, kinds)
+        else:
+            p, o = (context.dictionary.id(term.term) if isinstance(term, Constant) else None for term in terms[1:3])
+            tallies = (tally for key, tally in table.census.items() if p in (None, key[0]) and o in (None, key[1]))
+            total = sum(tallies, NO_TRIPLES)
+            rows, kinds = total.rows, tuple(total.kinds[position] for position in positions.values())
+            sql = context.statistics.kept(sql, rows, table.rows) if rows and not table.distinct else sql
     return Operand(sql, tuple(positions), rows, kinds, table.lowest, table.highest, table.distinct)
 
 

@@ -2,13 +2,21 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from reasoner.engine import partitions
+from reasoner.engine.census import Census
 from reasoner.engine.database import Database
-from reasoner.engine.heads import Candidates
 from reasoner.engine.shapes import Closure
 from reasoner.engine.tables import Partition, Relation, Table, column_names, empty_table, measure
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """A table of distinct facts, none of them known before."""
+
+    name: str
+    rows: int
 
 
 class Relations(dict[str, Relation]):
@@ -18,6 +26,8 @@ class Relations(dict[str, Relation]):
         arities: Mapping[str, int],
         closures: Mapping[str, Closure],
         given: Mapping[str, Table],
+        census: Census,
+        hidden: Table,
     ) -> None:
         super().__init__({predicate: empty_table(arity) for predicate, arity in arities.items()})
         self.update({name: partitions.empty_partition(arities[name], item.ends) for name, item in closures.items()})
@@ -25,14 +35,26 @@ class Relations(dict[str, Relation]):
         self.facts: Counter[tuple[str, int]] = Counter()
         self.derived: dict[str, Table] = {}
         self._database = database
+        self.highest = 0
         self._given = given
+        self._census = census
+        self._hidden = hidden
         self._scratch: list[str] = []
+
+    def barred(self, predicate: str) -> Relation:
+        """The facts that a rule must not give: the known ones, and the triples that an update has deleted."""
+        known = self[predicate]
+        if predicate == "triple" and self._hidden.rows and isinstance(known, Table):
+            return with_given(self._hidden, known)
+        return known
 
     def add(self, predicate: str, candidates: Sequence[Candidates]) -> Relation:
         """Returns what is new, which lasts until `forget_news`."""
         old = self[predicate]
         arity = len((old.edges if isinstance(old, Partition) else old).kinds)
         new, origins = measure(self._database, self._merged(candidates, arity), arity)
+        new = self._census.counted(new) if predicate == "triple" else new
+        self.highest = max(self.highest, new.highest)
         self.facts.update({(predicate, origin): facts for origin, facts in origins.items()})
         if predicate in self.derived:
             self._database.execute(f"INSERT INTO {self.derived[predicate].sql} FROM {new.sql}")

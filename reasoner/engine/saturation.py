@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from reasoner.engine import shapes, statements
+from reasoner.engine.census import Census
 from reasoner.engine.database import Database
 from reasoner.engine.dictionary import GrowingDictionary
 from reasoner.engine.fixpoint import Fixpoint, Found
@@ -17,6 +18,7 @@ from reasoner.engine.provenance import SUPPLIER, origin_names
 from reasoner.engine.relations import Relations
 from reasoner.engine.rows import Rows
 from reasoner.engine.saved import save_relation
+from reasoner.engine.tables import Table
 from reasoner.language.predicates import SUPPLIED
 from reasoner.language.program import Program
 from reasoner.language.rulebook import Rulebook
@@ -31,11 +33,15 @@ Given = Mapping[tuple[str, str], Sequence[Sequence[str]]]
 
 @dataclass(frozen=True)
 class Inputs:
-    """`fetched` has the subject, predicate, object and source name of statements that are in no loaded source."""
+    """`fetched` has the subject, predicate, object and source name of statements that are in no loaded source.
+
+    The `hidden` triples are left out of every source and are never derived.
+    """
 
     sources: Sequence[Source]
     fetched: Sequence[tuple[str, str, str, str]]
     supplied: Mapping[str, Collection[Sequence[str]]]
+    hidden: Sequence[tuple[str, str, str]] = ()
 
 
 def saturate(
@@ -63,14 +69,16 @@ def saturate(
             *constants,
             *(term for rule in program.rules if rule.is_fact for term in _constants(rule)),
             *(term for rows in imported.values() for row in rows for term in row),
+            *(term for triple in inputs.hidden for term in triple),
         ]
     )
     statements.merge_sources(dictionary, sources, folder)
     statements.add_fetched(dictionary, inputs.fetched, folder)
+    hidden = statements.hide(dictionary, inputs.hidden, folder)
     largest = statements.largest_source(sources)
     largest_id = dictionary.id(literal(largest.name)) if largest else None
     statements.create_quads_view(database, folder, largest_id)
-    saturation = _Saturation(program, dictionary, folder, limits, progress)
+    saturation = _Saturation(program, dictionary, hidden, folder, limits, progress)
     details = saturation.run(rulebook.strata, imported)
     dictionary.save()
     return details | {"terms": dictionary.size, "constants": dictionary.ids(constants), "largest": largest_id}
@@ -81,6 +89,7 @@ class _Saturation:
         self,
         program: Program,
         dictionary: GrowingDictionary,
+        hidden: Table,
         folder: Path,
         limits: Limits,
         progress: Callable[[str], None],
@@ -93,7 +102,9 @@ class _Saturation:
         self._closures = shapes.closures(program.rules)
         self._asserted = statements.measure_asserted(self._database)
         given = statements.asserted_tables(self._asserted)
-        self._relations = Relations(self._database, program.arities, self._closures, given)
+        census = Census(program.rules, dictionary)
+        given["triple"] = census.counted(given["triple"])
+        self._relations = Relations(self._database, program.arities, self._closures, given, census, hidden)
         self._fixpoint = Fixpoint(dictionary, self._relations, self._closures, self._origins, limits, progress)
         self._holds = cache(lambda condition: _holds(condition, self._fixpoint.deriver.context))
 
@@ -104,7 +115,10 @@ class _Saturation:
             for atom in (atom for rule in stratum.rules for atom in rule.positive + rule.negative):
                 last_use[atom.predicate] = max(index, last_use.get(atom.predicate, 0))
         saved: dict[str, Any] = {}
+        first_phase_height = None
         for index, stratum in enumerate(strata):
+            if stratum.in_second_phase and first_phase_height is None:
+                first_phase_height = self._fixpoint.deriver.floor = self._relations.highest
             rules = [rule for rule in stratum.rules if self._needs_a_query(rule)]
             self._fixpoint.run(stratum, rules, self._given(stratum, imported))
             for predicate in stratum.predicates:
@@ -116,6 +130,7 @@ class _Saturation:
         names = list(self._origins)
         return {
             "asserted": self._asserted,
+            "first_phase_height": first_phase_height,
             "relations": saved,
             "origins": names,
             "facts": sorted([predicate, names[origin], n] for (predicate, origin), n in self._relations.facts.items()),

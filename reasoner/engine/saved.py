@@ -46,6 +46,7 @@ class SavedRun:
         self.program = program
         self.closures = shapes.closures(program.rules)
         self.origins: list[str] = details["origins"]
+        self.first_phase_height: int | None = details["first_phase_height"]
         self.dictionary = Dictionary(database, folder, details["terms"])
         self.dictionary.known.update(details["constants"])
         self.dictionary.ids(details["constants"])

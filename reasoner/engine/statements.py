@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from reasoner.engine.database import Database, sql_integers, sql_parquet, sql_strings
+from reasoner.engine.database import Database, sql_integers, sql_parquet, sql_rows, sql_strings
 from reasoner.engine.dictionary import INHERITED_FILE, GrowingDictionary
 from reasoner.engine.tables import Table, empty_table, kinds_in, sql_kind_mask
 from reasoner.store.catalog import Source
@@ -14,6 +14,7 @@ from reasoner.terms import Kind, literal
 
 _LARGEST_FILE = "quads.parquet"
 _OTHERS_FILE = "other-quads.parquet"
+_HIDDEN_FILE = "hidden-triples.parquet"
 _FETCHED_FILE = "fetched-quads.parquet"
 
 
@@ -68,6 +69,15 @@ def add_fetched(dictionary: GrowingDictionary, fetched: Sequence[tuple[str, str,
     database.drop(texts, encoded)
 
 
+def hide(dictionary: GrowingDictionary, triples: Sequence[tuple[str, str, str]], folder: Path) -> Table:
+    """The dictionary must know the terms."""
+    if not triples:
+        return empty_table(3)
+    rows = [[*map(dictionary.id, triple), 0] for triple in triples]
+    dictionary.database.write_parquet(sql_rows(rows, ["c0", "c1", "c2", "why"]), folder / _HIDDEN_FILE)
+    return Table(sql_parquet(folder / _HIDDEN_FILE), len(rows), (frozenset(Kind),) * 3)
+
+
 def create_quads_view(database: Database, folder: Path, largest_name_id: int | None) -> None:
     """The view `quads` (s, p, o, g, source)."""
     if largest_name_id is None:
@@ -78,6 +88,8 @@ def create_quads_view(database: Database, folder: Path, largest_name_id: int | N
     for path in (folder / _OTHERS_FILE, folder / _FETCHED_FILE):
         if path.exists():
             query += f" UNION ALL FROM {sql_parquet(path)}"
+    if (folder / _HIDDEN_FILE).exists():
+        query = f"FROM ({query}) ANTI JOIN {sql_parquet(folder / _HIDDEN_FILE)} ON s = c0 AND p = c1 AND o = c2"
     database.execute(f"CREATE VIEW quads AS {query}")
 
 

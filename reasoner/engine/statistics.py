@@ -7,6 +7,7 @@ from reasoner.engine.database import Database
 from reasoner.engine.tables import Kinds, column_names, kinds_in, sql_kind_mask
 
 _TOO_SMALL_TO_MATTER = 1000
+_LARGE_TABLE = 200_000
 
 
 class Guesses:
@@ -15,6 +16,10 @@ class Guesses:
     def size(self, query: str, rows: int, kinds: tuple[Kinds, ...]) -> tuple[int, tuple[Kinds, ...]]:
         """The rows and kinds of a selection from a table that has the given ones."""
         return rows, kinds
+
+    def kept(self, query: str, rows: int, table_rows: int) -> str:
+        """The query, or one for a copy of its result."""
+        return query
 
     def fan_out(self, query: str, rows: int, width: int, keys: Sequence[int]) -> float:
         """How many rows share a row's values in the key columns."""
@@ -28,6 +33,17 @@ class Statistics(Guesses):
         self._database = database
         self._sizes: dict[tuple[str, int], tuple[int, tuple[Kinds, ...]]] = {}
         self._fan_outs: dict[tuple[object, ...], float] = {}
+        self._copies: dict[str, tuple[int, str]] = {}
+
+    def kept(self, query: str, rows: int, table_rows: int) -> str:
+        """A schema is a small part of a large table, and is read in every round but seldom grows."""
+        if table_rows < _LARGE_TABLE or rows > table_rows // 50:
+            return query
+        copied_rows, name = self._copies.get(query, (0, ""))
+        if copied_rows != rows:
+            self._database.drop(*filter(None, [name]))
+            self._copies[query] = rows, self._database.create(query)[0]
+        return f"FROM {self._copies[query][1]}"
 
     def size(self, query: str, rows: int, kinds: tuple[Kinds, ...]) -> tuple[int, tuple[Kinds, ...]]:
         if (query, rows) not in self._sizes:

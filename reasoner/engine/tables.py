@@ -1,6 +1,7 @@
 """What the engine knows about a stored relation."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from reasoner.engine.database import Database
@@ -11,10 +12,23 @@ Kinds = frozenset[Kind]
 
 
 @dataclass(frozen=True)
+class Tally:
+    rows: int
+    kinds: tuple[Kinds, ...]
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(self.rows + other.rows, tuple(a | b for a, b in zip(self.kinds, other.kinds, strict=True)))
+
+
+NO_TRIPLES = Tally(0, (frozenset(),) * 3)
+
+
+@dataclass(frozen=True)
 class Table:
     """`sql` can follow FROM. It has the columns c0, c1, ..., and `why` unless the table holds a partition's members.
 
     `kinds` lists what each column can hold, and the heights of the facts lie between `lowest` and `highest`.
+    A `census` counts triples by their property and object, with None for those that no rule names.
     """
 
     sql: str
@@ -23,16 +37,22 @@ class Table:
     lowest: int = 0
     highest: int = 0
     distinct: bool = True
+    census: Mapping[tuple[int | None, int | None], Tally] | None = None
 
     @property
     def columns(self) -> str:
         return ", ".join(column_names(len(self.kinds)))
 
     def grown_by(self, new: "Table") -> "Table":
+        old, added = self.census, new.census
+        census = None
+        if old is not None and added is not None:
+            census = {key: old.get(key, NO_TRIPLES) + added.get(key, NO_TRIPLES) for key in {*old, *added}}
         return replace(
             self,
+            census=census,
             rows=self.rows + new.rows,
-            kinds=tuple(old | added for old, added in zip(self.kinds, new.kinds, strict=True)),
+            kinds=(Tally(0, self.kinds) + Tally(0, new.kinds)).kinds,
             lowest=min(self.lowest, new.lowest) if self.rows else new.lowest,
             highest=max(self.highest, new.highest),
         )

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reasoner.language.packs import find_rule_files
+from reasoner.language.phases import plan
 from reasoner.language.program import Program, RuleFile, read_program
-from reasoner.language.strata import Stratum, stratify
+from reasoner.language.strata import Stratum
 
 
 @dataclass(frozen=True)
@@ -20,4 +21,4 @@ class Rulebook:
 def read_rulebook(rules: Sequence[str | Path], extra: Sequence[str | Path], settings: Mapping[str, str]) -> Rulebook:
     files = find_rule_files(rules, extra)
     program = read_program(files, settings)
-    return Rulebook(files, settings, program, stratify(program))
+    return Rulebook(files, settings, program, plan(program))

@@ -16,8 +16,8 @@ _Needs = Mapping[_Node, Mapping[_Node, Rule]]
 
 _HINT = "a rule can negate or aggregate only what does not depend on its own conclusion; use a new predicate"
 _SAME_HINT = (
-    "`same` is computed after curation, so a rule that reads it cannot feed what curation reads. "
-    "For a link, derive `inferred(?a, ?b)`; for a statement, derive a predicate of your own and not `triple`"
+    "`same` is computed after curation, so a rule that reads it cannot feed `link`, `rotten` or `rejected`; "
+    "to propose a link from `same`, derive `inferred(?a, ?b)`"
 )
 
 
@@ -28,6 +28,7 @@ class Stratum:
     predicates: tuple[str, ...]
     rules: tuple[Rule, ...]
     _nodes: frozenset[_Node]
+    in_second_phase: bool = False
 
     def derives(self, atom: Atom) -> bool:
         return any(_overlap(_node(atom), node) for node in self._nodes)
@@ -68,6 +69,10 @@ def stratify(program: Program) -> list[Stratum]:
     if faults:
         raise RuleError(faults)
     return strata
+
+
+def may_match(first: Atom, second: Atom) -> bool:
+    return _overlap(_node(first), _node(second))
 
 
 def _node(atom: Atom, is_fact: bool = False) -> _Node:

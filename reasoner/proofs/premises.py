@@ -9,6 +9,7 @@ from reasoner.engine import body
 from reasoner.engine.database import sql_rows
 from reasoner.engine.dictionary import Dictionary
 from reasoner.engine.operands import Context, Operand
+from reasoner.engine.provenance import SQL_HEIGHT
 from reasoner.engine.rows import Rows, column_of
 from reasoner.engine.saved import SavedRun
 from reasoner.engine.statistics import Guesses
@@ -34,7 +35,7 @@ def find_steps(run: SavedRun, rule: Rule, inputs: Sequence[Relation], heights: M
     operands = body.operands_of(pinned, inputs, stored, context, first.variables)
     if operands is None:
         return {}
-    rows = body.join(pinned, operands, run.relations, context, first, build="rows")
+    rows = body.join(pinned, operands, _as_the_rule_saw_them(run, rule, heights), context, first, build="rows")
     matches = _lowest_matches(rows, stored, every=bool(rule.aggregates))
     # Ids depend on the order of loading, so ties are broken by text.
     tied = (match[variable] for found in matches.values() if len(found) > 1 for match in found for variable in stored)
@@ -44,6 +45,14 @@ def find_steps(run: SavedRun, rule: Rule, inputs: Sequence[Relation], heights: M
         found.sort(key=lambda match: [texts.get(match[variable]) for variable in stored])
         steps[goals[index]] = _step(rule, found, run.dictionary)
     return steps
+
+
+def _as_the_rule_saw_them(run: SavedRun, rule: Rule, heights: Mapping[Fact, int]) -> Mapping[str, Relation]:
+    """A negation of the first phase did not see the triples of the second."""
+    limit, triple = run.first_phase_height, run.table("triple")
+    if limit is None or not rule.negative or min(heights.values()) > limit:
+        return run.relations
+    return run.relations | {"triple": replace(triple, sql=f"(FROM {triple.sql} WHERE {SQL_HEIGHT} <= {limit})")}
 
 
 def _fits_head(fact: Fact, rule: Rule, dictionary: Dictionary) -> bool:

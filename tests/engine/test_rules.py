@@ -136,6 +136,23 @@ def test_a_link_from_same_is_pointed_to_inferred(tmp_path):
         saturate(tmp_path, with_rules="link(?a, ?b) :- triple(?a, :p, ?x), same(?x, ?y), triple(?b, :p, ?y) .")
 
 
+def test_triples_are_copied_along_same_after_curation(tmp_path):
+    result = saturate(
+        tmp_path,
+        """:a owl:sameAs :b ; :name "A" ; :near :x . :b owl:sameAs :c ; a :Place . :c a :Bad . :x :near :y .""",
+        with_rules="""triple(?b, ?p, ?o) :- same(?a, ?b), triple(?a, ?p, ?o), ?p != owl:sameAs .
+        rotten(?x) :- triple(?x, rdf:type, :Bad) .
+        near(?x, ?y) :- triple(?x, :near, ?y) . near(?x, ?z) :- near(?x, ?y), near(?y, ?z) .
+        triple(?x, :reaches, ?y) :- near(?x, ?y) .
+        triple(?x, :was, :unnamed) :- triple(?x, rdf:type, :Place), ~triple(?x, :name, _) .
+        named(#count(?x)) :- triple(?x, :name, _) .""",
+    )
+    assert (result.sets(), result["named"]) == (["a b"], {2})
+    assert {s for s, p, o in result["triple"] if (p, o) == ("reaches", "y")} == {"a", "b", "x"}
+    assert result.checker().check(result.run.explain_fact('triple(:b, :name, "A")')) > 4
+    assert result.run.explain_fact("triple(:b, :was, :unnamed)").absent
+
+
 def test_a_bounded_computation_finishes(tmp_path):
     result = saturate(tmp_path, rules="n(0) . n(?y) :- n(?x), ?y = ?x + 1, ?y < 30 .")
     assert result["n"] == set(range(30))
