@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from reasoner.cli import endpoints, export, fetch, inspection, loading, options, output, resolve, rules, saturate
+from reasoner.cli import endpoints, export, fetch, inspection, loading, options, output, query, resolve, rules, saturate
 from reasoner.errors import SamewiseError
 
 _INTERRUPTED = 130
@@ -26,6 +26,7 @@ for command in (
     inspection.explain,
     inspection.audit,
     inspection.evaluate,
+    query.query,
     resolve.resolve,
     resolve.properties,
     resolve.fetches,

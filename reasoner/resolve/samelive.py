@@ -2,19 +2,18 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from urllib.parse import quote, urlsplit
+from urllib.parse import urlsplit
 
 from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
 from reasoner.language.prefixes import WELL_KNOWN
+from reasoner.language.sparql.vocabulary import source_iri
 from reasoner.resolve.report import property_fates, resolution_of
-from reasoner.results.export import VOCABULARY
 from reasoner.results.texts import facts_of, with_texts
 from reasoner.terms import RDF, RDF_TYPE, XSD, literal, split_literal
 
 SAME = "https://ns.inria.fr/same/same.owl#"
 _VOID = WELL_KNOWN["void"]
-_URL_PUNCTUATION = "%:/?@!$&'()*+,;=[]"
 _SAME_AS = f"<{WELL_KNOWN['owl']}sameAs>"
 
 
@@ -73,9 +72,7 @@ def _graph(number: int) -> str:
 
 def _dataset(source: str) -> str:
     """An endpoint is its own dataset. A file has only a name."""
-    name = split_literal(source).lexical
-    is_url = name.startswith(("http://", "https://"))
-    return f"<{quote(name, safe=_URL_PUNCTUATION)}>" if is_url else f"<{VOCABULARY}source:{quote(name)}>"
+    return f"<{source_iri(split_literal(source).lexical)}>"
 
 
 def _authority(term: str) -> str:

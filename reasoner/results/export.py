@@ -6,6 +6,7 @@ from pathlib import Path
 from reasoner.engine.provenance import SQL_ORIGIN
 from reasoner.engine.saved import SavedRun
 from reasoner.language.prefixes import WELL_KNOWN
+from reasoner.language.sparql.vocabulary import REJECTED, ROTTEN
 from reasoner.proofs.audit import accepted_links, create_audit, origins_table
 from reasoner.results import formats
 from reasoner.results.formats import RDF_FORMATS
@@ -13,7 +14,6 @@ from reasoner.results.sets import iris_by_set
 from reasoner.results.texts import relation_texts, sql_bare, sql_is_iri, variable_names, with_texts
 from reasoner.terms import RDF_TYPE
 
-VOCABULARY = "urn:samewise:"
 _SAME_AS = f"'<{WELL_KNOWN['owl']}sameAs>'"
 _PREFIXES: Mapping[str, str] = {name: WELL_KNOWN[name] for name in ("owl", "rdf", "rdfs", "xsd")}
 
@@ -44,8 +44,8 @@ def write_verdicts(run: SavedRun, syntax: str, path: Path) -> int:
     named = f"SELECT c0, c1, name FROM ({both}) JOIN {origins_table(run)} ON origin = {SQL_ORIGIN}"
     verdicts = with_texts(named, ["c0", "c1"])
     if syntax in RDF_FORMATS:
-        predicate = f"if(c1 ISNULL, '{RDF_TYPE}', '<{VOCABULARY}rejected>')"
-        query = f"SELECT c0, {predicate}, coalesce(c1, '<{VOCABULARY}Rotten>') FROM ({verdicts})"
+        predicate = f"if(c1 ISNULL, '{RDF_TYPE}', '<{REJECTED}>')"
+        query = f"SELECT c0, {predicate}, coalesce(c1, '<{ROTTEN}>') FROM ({verdicts})"
         return _write_rdf(run, query, syntax, path)
     columns = {
         "verdict": "if(c1 ISNULL, 'rotten', 'rejected')",

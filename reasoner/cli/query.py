@@ -1,0 +1,60 @@
+"""The command `query`."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reasoner.cli import options, output
+from reasoner.errors import SamewiseError
+
+
+def query(
+    context: typer.Context,
+    given: Annotated[str, typer.Argument(metavar="TEXT-or-FILE", help="The query, its file, or - for standard input.")],
+    format: Annotated[
+        str | None,
+        typer.Option(
+            help="tsv, csv, json or xml; for CONSTRUCT and DESCRIBE: nt, nq, ttl, trig, rdf or jsonld. Default: by -o."
+        ),
+    ] = None,
+    as_json: options.Json = False,
+    destination: options.Output = None,
+    workspace: options.Workspace = None,
+) -> None:
+    """Ask the latest run in SPARQL. An ASK that does not hold has exit status 1."""
+    from reasoner import runs
+    from reasoner.sparql.answers import Query
+    from reasoner.sparql.stored import open_copy
+
+    text = _text_of(given)
+    record = runs.latest(options.open_catalog(context, workspace))
+    with runs.opened(record) as run:
+        checked = Query(text, run.prefixes, "json" if as_json else format, destination)
+        finished = run.scratch / "result"
+        # pyoxigraph does not return to Python to let it see a Ctrl-C.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        with output.progress("copying the run for its first query") as progress:
+            store = open_copy(run.saved, record.folder, run.scratch)
+            progress("querying")
+            holds = checked.answer(store, run.saved.database, finished)
+        output.deliver(finished, destination)
+    raise typer.Exit(0 if holds else 1)
+
+
+def _text_of(given: str) -> str:
+    if given == "-":
+        content = sys.stdin.buffer.read()
+    elif os.path.exists(given):
+        content = Path(given).read_bytes()
+    elif given and not any(mark in given for mark in " \t\n{<"):
+        raise SamewiseError(f"`{given}` is neither a file nor a query")
+    else:
+        content = os.fsencode(given)
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        raise SamewiseError("the query is not UTF-8 text") from None

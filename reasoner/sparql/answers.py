@@ -1,0 +1,103 @@
+"""Answers a query over a run, as a file in a standard format."""
+
+import csv
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from xml.parsers import expat
+
+import pyoxigraph as ox
+
+from reasoner.engine.database import Database
+from reasoner.errors import SamewiseError
+from reasoner.language.prefixes import WELL_KNOWN
+from reasoner.language.sparql.vocabulary import SW
+from reasoner.results import formats
+from reasoner.sparql.checking import check_query
+from reasoner.store.database import sql_file_pattern
+
+_RESULT_FORMATS = {
+    "tsv": ox.QueryResultsFormat.TSV,
+    "csv": ox.QueryResultsFormat.CSV,
+    "json": ox.QueryResultsFormat.JSON,
+    "xml": ox.QueryResultsFormat.XML,
+}
+_WRITTEN_PREFIXES = {"sw": SW} | {name: WELL_KNOWN[name] for name in ("owl", "rdf", "rdfs", "xsd")}
+_FORMULA = re.compile(r"(?![+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?\Z)(\s*[=+@-]|[\t\r])")
+_LONGEST_LINE_BYTES = 1 << 25
+
+
+class Query:
+    """A checked query. The format is the one asked for, else that of the output's extension."""
+
+    def __init__(self, text: str, prefixes: Mapping[str, str], asked: str | None, output: Path | None) -> None:
+        self._text = text
+        self._prefixes = {name: iri for name, iri in {"sw": SW, **prefixes}.items() if _is_valid(iri)}
+        gives_triples = check_query(text, self._prefixes) is ox.QueryTriples
+        name = (asked or (output.suffix[1:] if output else "")).lower()
+        if gives_triples:
+            self._syntax = formats.choose_format("jsonld" if name == "json" else asked, output, formats.RDF_FORMATS)
+        elif name in ("xml", "srx"):
+            self._syntax = "xml"
+        else:
+            self._syntax = formats.choose_format(asked, output, list(_RESULT_FORMATS))
+
+    def answer(self, store: ox.Store, database: Database, path: Path) -> bool:
+        """False for an ASK that does not hold."""
+        try:
+            result = store.query(self._text, prefixes=self._prefixes)
+            if isinstance(result, ox.QueryTriples):
+                _write_triples(result, database, self._syntax, path)
+            elif isinstance(result, ox.QuerySolutions) and self._syntax == "csv":
+                _write_csv(result, path)
+            else:
+                result.serialize(path, _RESULT_FORMATS[self._syntax])
+                _finish(path, self._syntax)
+        except (RuntimeError, ValueError) as error:
+            raise SamewiseError(f"cannot run the query: {error}") from None
+        return not isinstance(result, ox.QueryBoolean) or bool(result)
+
+
+def _is_valid(iri: str) -> bool:
+    try:
+        ox.NamedNode(iri)
+    except ValueError:
+        return False
+    return True
+
+
+def _write_triples(result: ox.QueryTriples, database: Database, syntax: str, path: Path) -> None:
+    """As `export` writes them: sorted, and each once."""
+    lines = path.with_suffix(".unsorted")
+    result.serialize(lines, ox.RdfFormat.N_TRIPLES)
+    parts = "regexp_extract(line, '^(\\S*) (\\S*) (.*) \\.$', ['c0', 'c1', 'c2'])"
+    query = (
+        f"SELECT DISTINCT unnest({parts}) FROM read_csv({sql_file_pattern(lines)}, columns = {{'line': 'VARCHAR'}}, "
+        "delim = '\t', quote = '', escape = '', header = false, auto_detect = false, hive_partitioning = false, "
+        f"max_line_size = {_LONGEST_LINE_BYTES}, buffer_size = {2 * _LONGEST_LINE_BYTES})"
+    )
+    formats.write_triples(database, query, syntax, _WRITTEN_PREFIXES, path)
+
+
+def _write_csv(result: ox.QuerySolutions, path: Path) -> None:
+    def cell(term: object) -> str:
+        text = "" if term is None else term.value if isinstance(term, ox.NamedNode | ox.Literal) else str(term)
+        # A leading apostrophe keeps a spreadsheet from running the text.
+        return "'" + text if _FORMULA.match(text) else text
+
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(variable.value for variable in result.variables)
+        writer.writerows(map(cell, solution) for solution in result)
+
+
+def _finish(path: Path, syntax: str) -> None:
+    with path.open("rb+") as file:
+        if syntax == "xml":
+            try:
+                expat.ParserCreate().ParseFile(file)
+            except expat.ExpatError:
+                raise SamewiseError("XML has no way to write some characters of these results; try `json`") from None
+        file.seek(-1, 2)
+        if file.read(1) != b"\n":
+            file.write(b"\n")
