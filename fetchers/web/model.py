@@ -19,7 +19,7 @@ class Settings:
     contact: str | None = None
     max_bytes: int = 64 << 20  # of one answer, unpacked
     connections: int = 4  # to one host and port
-    batch_size: int = 200  # terms in a query, until an endpoint proves to need fewer
+    batch_size: int = 300  # terms in a query, until an endpoint proves to need fewer
     page_size: int = 10_000  # rows in a page, likewise
 
     def __post_init__(self) -> None:

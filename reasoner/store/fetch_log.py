@@ -79,6 +79,7 @@ class FetchLog:
         with self._catalog.connection() as connection:
             # A commit then outlives a killed process without waiting for the disk.
             connection.execute("PRAGMA synchronous = NORMAL")
+            connection.execute("PRAGMA wal_autocheckpoint = 10000")
             yield LogWriter(connection, stale_before)
 
     def _rows(self, query: str, *values: object) -> list[Any]:

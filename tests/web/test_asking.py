@@ -23,7 +23,7 @@ def test_a_healthy_endpoint_gets_one_query_for_each_batch_on_few_connections():
     with serve(links(1000), latency=0.02) as server:
         result = ask(server.url, iris(1000) + iris(1000, "b"), connections=3)
     assert (result.statements, result.statuses) == (links(1000), {"complete"})
-    assert result.requests == len(server.queries) == 10
+    assert result.requests == len(server.queries) == 7
     assert len({request.client_port for request in server.requests}) <= 3
 
 
@@ -63,7 +63,7 @@ def test_many_properties_are_batched():
     data = {(s, name, "<x:o>") for s in iris(3) for name in names[::50]}
     with serve(data) as server:
         assert ask(server.url, iris(3), properties=names).statements == data
-    assert len(server.queries) == 3
+    assert len(server.queries) == 2
 
 
 @pytest.mark.parametrize("bad", ["<x:a b>", "<x:a> } #>", "_:b", '"a" } #"', '"\\\\u0022"', "<relative>", "<x:\ud800>"])
