@@ -2,12 +2,15 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from reasoner.cli import options, output
 from reasoner.errors import SamewiseError
+
+if TYPE_CHECKING:
+    from reasoner.language.program import Program
 
 app = typer.Typer(help="Copy, list and check rule files.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -53,9 +56,11 @@ def list_rules(
 ) -> None:
     """List the rules with their comments, and the parameters with their values."""
     from reasoner.language.prefixes import shorten
+    from reasoner.language.syntax import Rule, Update
 
     program = options.rulebook_from([*(paths or ()), *(rules or ())], extra, settings).program
-    listed = {rule.name: rule for rule in program.rules if not rule.is_fact or rule.name != str(rule.span)}.values()
+    named = {rule.name: rule for rule in program.rules if not rule.is_fact or rule.name != str(rule.span)}
+    listed: list[Rule | Update] = [*named.values(), *program.updates]
     parameters = {name: shorten(value, program.prefixes) for name, value in program.parameters.items()}
     if as_json:
         entries = [
@@ -90,11 +95,29 @@ def check(
             output.warn(str(error))
         raise typer.Exit(1) from None
     warnings = rulebook.program.warnings
+    ways = _ways_to_run(rulebook.program)
     if as_json:
-        output.report_json({"ok": True, "diagnostics": [item.as_json() for item in warnings]})
+        report = {"ok": True, "diagnostics": [item.as_json() for item in warnings]}
+        output.report_json(report | ({"sparql": ways} if ways else {}))
         return
     for warning in warnings:
         output.warn(warning.render() + "\n")
-    names = {rule.name for rule in rulebook.program.rules if not rule.is_fact}
+    if ways:
+        rows = [(way["name"], f"{way['file']}:{way['line']}", way["runs_as"], way["reason"]) for way in ways]
+        output.report(output.table(("rule", "where", "runs as", "why"), rows) + "\n")
+    names = {rule.name for rule in rulebook.program.rules if not rule.is_fact} | {way["name"] for way in ways}
     found = f"no errors, {counted(len(warnings), 'warning')}"
     output.report(f"{counted(len(names), 'rule')} in {counted(len(rulebook.files), 'file')}: {found}")
+
+
+def _ways_to_run(program: "Program") -> list[dict[str, str | int]]:
+    """How each SPARQL operation runs, and why."""
+    from reasoner.language.program import is_sparql
+
+    compiled = (rule for rule in program.rules if is_sparql(rule.span.file))
+    ways = {rule.span: (rule.name, "datalog", "it only adds what follows from its pattern") for rule in compiled}
+    ways |= {update.span: (update.name, "update", update.reason) for update in program.updates}
+    return [
+        {"name": name, "file": span.file, "line": span.line, "runs_as": way, "reason": reason}
+        for span, (name, way, reason) in sorted(ways.items(), key=lambda item: (item[0].file, item[0].line))
+    ]

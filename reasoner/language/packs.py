@@ -7,7 +7,7 @@ from fetchers.errors import FetchError
 from fetchers.text import decode
 from reasoner.errors import SamewiseError
 from reasoner.language.diagnostics import nearest
-from reasoner.language.program import RuleFile
+from reasoner.language.program import RuleFile, is_sparql
 
 DEFAULT_PACKS = ("identity", "functional", "linkkeys", "contexts", "curation", "crawl")
 
@@ -52,7 +52,7 @@ def _find(given: str | Path) -> list[tuple[str, Path]]:
     if name in packs:
         return [_pack(name)]
     if inside is not None:
-        raise SamewiseError(f"the folder {name} has no .dl files")
+        raise SamewiseError(f"the folder {name} has no .dl, .ru or .rq files")
     neighbours = [str(file) for file in _rule_files_in(path.parent)]
     stem = name.removesuffix(".dl")
     near = nearest(str(path), neighbours) or (stem if stem in packs else nearest(stem, packs))
@@ -62,7 +62,8 @@ def _find(given: str | Path) -> list[tuple[str, Path]]:
 
 def _rule_files_in(folder: Path) -> list[Path]:
     # Editors and macOS leave hidden companions such as `.#a.dl` and `._a.dl`.
-    return sorted(file for file in folder.glob("*.dl") if not file.name.startswith(".") and not file.is_dir())
+    files = (file for file in folder.glob("*") if file.suffix == ".dl" or is_sparql(file.name))
+    return sorted(file for file in files if not file.name.startswith(".") and not file.is_dir())
 
 
 def _read(name: str, path: Path) -> RuleFile:

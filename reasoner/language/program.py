@@ -17,7 +17,9 @@ from reasoner.language.statements import ParsedFile, RuleStatement
 from reasoner.language.syntax import Rule, Update
 from reasoner.language.tables import Import
 
-__all__ = ["Import", "Program", "RuleFile", "read_program"]
+__all__ = ["SPARQL_SUFFIXES", "Import", "Program", "RuleFile", "is_sparql", "read_program"]
+
+SPARQL_SUFFIXES = (".ru", ".rq")
 
 
 @dataclass(frozen=True)
@@ -43,12 +45,17 @@ class Program:
     updates: tuple[Update, ...] = ()
 
 
+def is_sparql(file_name: str) -> bool:
+    return file_name.lower().endswith(SPARQL_SUFFIXES)
+
+
 def read_program(
     files: Sequence[RuleFile], overrides: Mapping[str, str] = MappingProxyType({}), check_imports: bool = True
 ) -> Program:
     """Raises one RuleError with everything that is wrong. Without `check_imports`, no file is touched."""
     diagnostics: list[Diagnostic] = []
-    parsed = [parse_file(file.name, file.text, diagnostics) for file in files]
+    datalog = [file for file in files if not is_sparql(file.name)]
+    parsed = [parse_file(file.name, file.text, diagnostics) for file in datalog]
     prefixes = _merged_prefixes(parsed)
     parameters = parameter_values(parsed, overrides, prefixes, diagnostics)
     defined = {
@@ -60,11 +67,20 @@ def read_program(
     resolver = Resolver(parameters, diagnostics, defined)
     checker = PredicateChecker(prefixes, diagnostics)
     rules = _rules(parsed, resolver)
+    updates: list[Update] = []
+    if sparql := [file for file in files if is_sparql(file.name)]:
+        from reasoner.language.sparql.reading import SparqlReader  # late, because rdflib is slow to import
+
+        taken = defined | {atom.predicate for rule in rules for atom in (*rule.positive, *rule.negative)}
+        reader = SparqlReader(tuple(rules), set(taken), diagnostics)
+        rules += reader.read(sparql)
+        defined |= reader.relations - taken
+        updates, prefixes = reader.updates, reader.prefixes | prefixes
     for rule in rules:
         checker.add_rule(rule)
     imports = [
         _add_import(table, checker, check_imports, diagnostics)
-        for file, content in zip(files, parsed, strict=True)
+        for file, content in zip(datalog, parsed, strict=True)
         for statement in content.imports
         if (table := check_import(statement, file.folder or Path(), content.namespaces, resolver))
     ]
@@ -82,6 +98,7 @@ def read_program(
         parameters,
         prefixes,
         tuple(diagnostics),
+        tuple(updates),
     )
 
 
