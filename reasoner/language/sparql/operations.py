@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from urllib.parse import urljoin
 
 from reasoner.language.diagnostics import Diagnostic, RuleError, fail, suggestion
 from reasoner.language.prefixes import WELL_KNOWN
-from reasoner.language.sparql.tokens import Token, group_end, tokenize
+from reasoner.language.sparql.tokens import TIGHT_CALLS, Token, group_end, tokenize
 from reasoner.language.sparql.vocabulary import SW
 from reasoner.language.syntax import Span
 
@@ -38,8 +39,8 @@ class Operation:
         used = {token.text.partition(":")[0] for token in self.tokens if token.kind == "name"}
         lines = [f"BASE <{self.base}>"] if self.base else []
         lines += [f"PREFIX {prefix}: <{self.prefixes[prefix]}>" for prefix in sorted(used)]
-        first, *rest = self.tokens
-        return "\n".join([*lines, first.text + "".join(token.before + token.text for token in rest)])
+        rest = (("" if last.key in TIGHT_CALLS else token.before) + token.text for last, token in pairwise(self.tokens))
+        return "\n".join([*lines, self.tokens[0].text + "".join(rest)])
 
 
 def absolute(token: Token, base: str) -> str:

@@ -1,6 +1,7 @@
 """Gives an operation to rdflib's parser, with a number in place of each term.
 
-rdflib rewrites literals as it reads them, drops `FILTER(false)`, and loses the IRI of `!^ex:p`. It cannot harm a number.
+rdflib rewrites literals as it reads them, drops `FILTER(false)`, and loses the IRI of `!^ex:p`.
+It cannot harm a number.
 """
 
 import re
@@ -15,14 +16,18 @@ from pyparsing import ParseBaseException
 from rdflib import RDF, Literal
 from rdflib.plugins.sparql.parser import parseUpdate
 
-from reasoner.language.diagnostics import Diagnostic, RuleError, fail, suggestion
+from reasoner.language.diagnostics import RuleError, fail, suggestion
 from reasoner.language.sparql.operations import Operation, absolute, unescape
-from reasoner.language.sparql.tokens import Token
+from reasoner.language.sparql.tokens import TIGHT_CALLS, Token
 from reasoner.language.sparql.vocabulary import CLASS_RELATIONS, PROPERTY_RELATIONS, SOURCE, SW
-from reasoner.language.syntax import Span
 from reasoner.terms import RDF_TYPE, XSD, literal
 
 _MASK = "term:"
+_ROOM = " " * 20
+_RULES = (
+    "BIND and AS need a new variable, a grouped SELECT gives only keys and aggregates, a row of VALUES has one term "
+    "for each variable, DATA has no variables or literal subjects, and DELETE has no blank nodes"
+)
 _TOO_DEEP = "split it into several operations, or put parts of a long pattern in braces of their own"
 
 
@@ -45,17 +50,16 @@ class Parsed:
 def parse(operation: Operation) -> Parsed:
     masker = _Masker(operation)
     tokens = masker.masked()
-    _check_syntax(tokens, operation)
-    inverses = list(_inverses_in_negated_sets(tokens))
-    dropped = set(inverses)
-    text = " ".join(token.text for position, token in enumerate(tokens) if position not in dropped)
-    try:
-        # rdflib wants no space before a path's modifier. The sign of a number is part of its token.
-        tree = parseUpdate(re.sub(r"(?<=[>)]) (?=[*+?] )", "", text)).request[0]
-    except ParseBaseException:
-        raise fail("this operation is not SPARQL 1.1", operation.span, "later additions are not supported") from None
-    except RecursionError:
-        raise fail("this operation is too long or too deeply nested", operation.span, _TOO_DEEP) from None
+    inverses = set(_inverses_in_negated_sets(tokens))
+    tree = _tree([token for position, token in enumerate(tokens) if position not in inverses], operation)
+    fault = _first_fault(tokens)
+    if fault is None and tree is None:
+        raise fail("this operation is not SPARQL 1.1", operation.span, "later additions are not supported")
+    if fault is not None and tree is not None:
+        # Such a fault shows only once its construct is over.
+        raise fail("this breaks one of SPARQL's rules for variables and terms", tokens[fault - 1].span, _RULES)
+    if fault is not None:
+        raise _syntax_error(tokens, fault)
     return Parsed(tree, masker.terms, frozenset(tokens[position + 1].text[1:-1] for position in inverses))
 
 
@@ -124,37 +128,46 @@ class _Masker:
             raise fail(f"`{token.text}` is not a valid IRI", token.span, str(error)) from None
 
 
-def _check_syntax(tokens: Sequence[Token], operation: Operation) -> None:
-    """pyoxigraph knows where a fault is, and checks the scope of variables; rdflib does neither."""
-    text = " ".join(token.text for token in tokens)
+def _tree(tokens: Sequence[Token], operation: Operation) -> Any:
+    """None if the grammar does not allow the tokens."""
+    # rdflib wants no space before a path's modifier. The sign of a number is part of its token.
+    text = re.sub(r"(?<=[>)]) (?=[*+?] )", "", " ".join(token.text for token in tokens))
+    try:
+        return parseUpdate(text).request[0]
+    except ParseBaseException:
+        return None
+    except RecursionError:
+        raise fail("this operation is too long or too deeply nested", operation.span, _TOO_DEEP) from None
+
+
+def _first_fault(tokens: Sequence[Token]) -> int | None:
+    """pyoxigraph knows at which token a fault is, and checks the scope of variables; rdflib does neither."""
+    # It places a fault as far on as the longest keyword that it tried, so each token gets that much room.
+    padded = [token.text + ("" if token.key in TIGHT_CALLS else _ROOM) for token in tokens]
+    starts = [0, *accumulate(map(len, padded))]
     try:
         # The ending is a fault too, so that nothing is ever run.
-        pyoxigraph.Store().update(f"{text} ; !")
+        pyoxigraph.Store().update(f"{''.join(padded)};{_ROOM}!")
     except SyntaxError as error:
         place = re.match(r"error at 1:(\d+)", str(error))
         offset = int(place[1]) - 1 if place else 0
-        if offset > len(text) + 2:
-            return
-        starts = [0, *accumulate(len(token.text) + 1 for token in tokens)]
-        position = bisect_right(starts, offset) - 1
-        raise RuleError([_syntax_fault(str(error), tokens[position:], tokens[-1].span, operation)]) from None
+        if offset <= starts[-1] + len(_ROOM):
+            return bisect_right(starts, offset) - 1
+    return None
 
 
-def _syntax_fault(complaint: str, rest: Sequence[Token], last: Span, operation: Operation) -> Diagnostic:
-    span = rest[0].span if rest else last
-    # Among the expected symbols, pyoxigraph lists a broken rule of scope as a sentence.
-    if sentence := re.search(r"[A-Z][A-Za-z]+(?: [\w*'-]+){4,}", complaint):
-        return Diagnostic("error", sentence[0], span, f"in the operation that starts at line {operation.span.line}")
-    if not rest:
-        return Diagnostic("error", "this operation is incomplete", span, "is a `}` or the WHERE clause missing?")
-    if rest[0].key in ("INSERT", "DELETE", "CONSTRUCT", "PREFIX"):
+def _syntax_error(tokens: Sequence[Token], position: int) -> RuleError:
+    if position == len(tokens):
+        return fail("this operation is incomplete", tokens[-1].span, "is a `}` or the WHERE clause missing?")
+    token = tokens[position]
+    if token.key in ("INSERT", "DELETE", "CONSTRUCT", "PREFIX"):
         hint = "put `;` between operations"
-    elif rest[0].key in ('"', "'"):
+    elif token.key in ('"', "'"):
         hint = "this string is not closed on its line"
     else:
-        hint = "look just before it for a missing term, `.` or bracket"
-    found = span.line_text[span.column - 1 :][: span.length]
-    return Diagnostic("error", f"`{found}` is not expected here", span, hint)
+        hint = "check its spelling, and look just before it for a missing term, `.` or bracket"
+    found = token.span.line_text[token.span.column - 1 :][: token.span.length]
+    return fail(f"`{found}` is not expected here", token.span, hint)
 
 
 def _inverses_in_negated_sets(tokens: Sequence[Token]) -> Iterator[int]:

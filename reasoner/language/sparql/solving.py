@@ -188,7 +188,9 @@ class Solver:
             return
         essential = values.essential(pattern.value).difference(scope.fixed) if name in scope.required else frozenset()
         inner = replace(scope, needed=scope.needed | mentioned(pattern.value))
-        for before, terms in self.solve(pattern.inner, body, replace(inner, required=scope.required - {name} | essential)):
+        for before, terms in self.solve(
+            pattern.inner, body, replace(inner, required=scope.required - {name} | essential)
+        ):
             for way, value in self._evaluate(pattern.value, before, terms, scope):
                 if isinstance(value, Call):
                     result = self._helpers.variable(name.name)
@@ -228,7 +230,9 @@ class Solver:
 
         names = frozenset(pattern.variables)
         if not (pattern.distinct and scope.counting):
-            inner = replace(scope, needed=scope.needed & names, joined=selected(scope.joined), fixed=selected(scope.fixed))
+            inner = replace(
+                scope, needed=scope.needed & names, joined=selected(scope.joined), fixed=selected(scope.fixed)
+            )
             yield from ((way, selected(terms)) for way, terms in self.solve(pattern.inner, body, inner))
             return
         tables: dict[tuple[Variable, ...], str] = {}

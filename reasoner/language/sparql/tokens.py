@@ -6,6 +6,9 @@ from dataclasses import dataclass
 
 from reasoner.language.syntax import Span
 
+# pyoxigraph allows no space between these and their `(`.
+TIGHT_CALLS = ("COALESCE", "CONCAT")
+
 _LETTER = r"\w\u00b7\u0300-\u036f\u203f\u2040"
 _LOCAL = rf"[{_LETTER}:-]|%[0-9A-Fa-f]{{2}}|\\[_~.!$&'()*+,;=/?#@%-]"
 _KINDS = {
