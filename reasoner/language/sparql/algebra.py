@@ -44,7 +44,8 @@ class AlgebraReader:
 
     def read(self) -> tuple[list[Triple], Pattern]:
         """The template and the pattern."""
-        tree = algebra.traverse(self._parsed.tree, visitPost=self._check_function)
+        tree = algebra.traverse(self._parsed.tree, visitPost=_string_as_term)
+        algebra.traverse(tree, visitPost=self._check_function)
         if tree.name.startswith("Delete") or tree.delete is not None:
             raise NotDatalogError("it deletes")
         quads = tree.quads if tree.name == "InsertData" else tree.insert.quads
@@ -216,3 +217,7 @@ class AlgebraReader:
         if problem := functions.problem(call):
             raise NotDatalogError(f"the engine refuses its {name}: {problem}")
         return call
+
+
+def _string_as_term(node: Any) -> Any:
+    return node.string if isinstance(node, CompValue) and node.name == "literal" else None
