@@ -1,10 +1,11 @@
 """Making a run from rule files and a workspace's sources, and opening it again."""
 
+import shutil
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -23,6 +24,7 @@ from reasoner.language.program import Program, RuleFile, read_program
 from reasoner.language.rulebook import Rulebook
 from reasoner.language.syntax import Constant
 from reasoner.results.summary import summarize
+from reasoner.sparql import deleted
 from reasoner.store.catalog import Catalog, RunRecord, Source
 from reasoner.store.fetch_log import FetchLog
 from reasoner.terms import literal
@@ -62,12 +64,12 @@ def drafted(
         sources, prefixes, log = catalog.sources(), catalog.prefixes(), FetchLog(catalog)
         fetched = log.statements()
         inputs = saturation.Inputs(sources, fetched, {**_remote_sources(sources, log), **supplied})
-        with closing(Database(folder / "spill", memory)) as database:
-            engine = saturation.saturate(database, rulebook, inputs, folder, limits, progress)
+        engine, updates = _saturate_and_update(rulebook, inputs, folder, memory, limits, progress)
 
         def publish() -> RunRecord:
             sizes = Counter({source.name: source.statements for source in sources})
             sizes.update(name for *_, name in fetched)
+            sizes.update({f"update {row['update']}": row["added"] for row in updates if row["added"]})
             details = {
                 "files": [[file.name, file.text] for file in rulebook.files],
                 "settings": dict(rulebook.settings),
@@ -77,6 +79,7 @@ def drafted(
                     "rule_files": [file.name for file in rulebook.files],
                     "settings": dict(rulebook.settings),
                     **summarize(saved, engine, sizes),
+                    "updates": updates,
                     "seconds": round(perf_counter() - start, 3),
                 },
             }
@@ -85,6 +88,35 @@ def drafted(
         with closing(Database(folder / "spill", memory)) as database:
             saved = SavedRun(database, folder, engine, rulebook.program)
             yield Draft(saved, publish)
+
+
+def _saturate_and_update(
+    rulebook: Rulebook,
+    inputs: saturation.Inputs,
+    folder: Path,
+    memory: str | None,
+    limits: Limits,
+    progress: Callable[[str], None],
+) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """The engine's details, and what each update changed."""
+
+    def saturated(view: saturation.Inputs) -> dict[str, Any]:
+        with closing(Database(folder / "spill", memory)) as database:
+            return saturation.saturate(database, rulebook, view, folder, limits, progress)
+
+    if not rulebook.program.updates:
+        return saturated(inputs), []
+    from reasoner.sparql.stage import Stage
+
+    stage = Stage(rulebook.program.updates, limits, progress)
+    while True:
+        engine = saturated(replace(inputs, fetched=[*inputs.fetched, *stage.additions], hidden=stage.hidden))
+        with closing(Database(folder / "spill", memory)) as database:
+            saved = SavedRun(database, folder, engine, rulebook.program)
+            if not stage.change(saved, folder):
+                return engine, stage.save(saved, folder)
+        shutil.rmtree(folder)
+        folder.mkdir()
 
 
 def _remote_sources(sources: Sequence[Source], log: FetchLog) -> dict[str, list[tuple[str, ...]]]:
@@ -112,6 +144,7 @@ class OpenRun:
     saved: SavedRun
     prefixes: Mapping[str, str]
     scratch: Path
+    folder: Path
 
     def predicate(self, name: str, arity: int | None = None) -> str:
         """The predicate that a user means by a name, a prefixed name or an IRI."""
@@ -136,6 +169,10 @@ class OpenRun:
         terms = [term.term for term in atom.terms if isinstance(term, Constant)]
         return self.predicate(atom.predicate, len(terms)), terms
 
+    def deleted_by(self, predicate: str, terms: Sequence[str]) -> str | None:
+        """The name of the update that deleted a statement."""
+        return deleted.deleted_by(self.saved.database, self.folder, predicate, terms)
+
 
 @contextmanager
 def opened(record: RunRecord) -> Iterator[OpenRun]:
@@ -151,7 +188,7 @@ def opened(record: RunRecord) -> Iterator[OpenRun]:
         closing(Database(Path(scratch) / "spill", None)) as database,
     ):
         saved = SavedRun(database, record.folder, details["engine"], program)
-        yield OpenRun(saved, prefixes_for(program, details["prefixes"]), Path(scratch))
+        yield OpenRun(saved, prefixes_for(program, details["prefixes"]), Path(scratch), record.folder)
 
 
 def prefixes_for(program: Program, loaded: Mapping[str, str]) -> dict[str, str]:

@@ -29,7 +29,9 @@ def explain(
         raise SamewiseError("explain takes two IRIs, or else --fact 'p(a, b)'")
     with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run, output.progress("explaining"):
         claim = run.pair(*iris) if iris else run.fact(fact or "")
-        proof = explain(run.saved, *claim, run.prefixes, depth, None if as_json else _VERDICT_DEPTH)
+        proof = explain(
+            run.saved, *claim, run.prefixes, depth, None if as_json else _VERDICT_DEPTH, run.deleted_by(*claim)
+        )
     output.report(proof.to_json() if as_json else str(proof), destination)
     raise typer.Exit(0 if proof.holds else 1)
 

@@ -31,14 +31,13 @@ def query(
     from reasoner.sparql.stored import open_copy
 
     text = _text_of(given)
-    record = runs.latest(options.open_catalog(context, workspace))
-    with runs.opened(record) as run:
+    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run:
         checked = Query(text, run.prefixes, "json" if as_json else format, destination)
         finished = run.scratch / "result"
         # pyoxigraph does not return to Python to let it see a Ctrl-C.
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         with output.progress("copying the run for its first query") as progress:
-            store = open_copy(run.saved, record.folder, run.scratch)
+            store = open_copy(run.saved, run.folder, run.scratch)
             progress("querying")
             holds = checked.answer(store, run.saved.database, finished)
         output.deliver(finished, destination)
@@ -48,7 +47,7 @@ def query(
 def _text_of(given: str) -> str:
     if given == "-":
         content = sys.stdin.buffer.read()
-    elif os.path.exists(given):
+    elif os.path.exists(given):  # noqa: PTH110 (Path.exists raises for a text too long to be a name)
         content = Path(given).read_bytes()
     elif given and not any(mark in given for mark in " \t\n{<"):
         raise SamewiseError(f"`{given}` is neither a file nor a query")

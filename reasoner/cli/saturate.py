@@ -1,5 +1,6 @@
 """The command `saturate`."""
 
+import shlex
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
@@ -66,6 +67,10 @@ def _summary_lines(figures: Mapping[str, Any], prefixes: Mapping[str, str]) -> I
     def line(label: str, number: int, note: str = "") -> str:
         return f"  {label:<17}{number:>12,}  {note}".rstrip()
 
+    def example_line(*terms: str) -> str:
+        text = " ".join(term_text(term, prefixes) for term in terms)
+        return " " * 35 + (text if len(text) <= _LONGEST_EXAMPLE else text[:_LONGEST_EXAMPLE] + "…")
+
     names = list(figures["sources"])
     used = [*figures["rule_files"], *(f"{name}={value}" for name, value in figures["settings"].items())]
     yield f"Saved run {figures['run']} in {figures['seconds']:.1f} s, with {', '.join(used)}"
@@ -86,11 +91,21 @@ def _summary_lines(figures: Mapping[str, Any], prefixes: Mapping[str, str]) -> I
         yield line("identity sets", figures["sets"], sizes if figures["sets"] else "")
     else:
         yield line("derived facts", figures["derived_facts"], "and no identity links")
+    for row in figures["updates"]:
+        yield line(
+            "updated triples",
+            row["added"] + row["deleted"],
+            "by {update}: {added:,} added, {deleted:,} deleted".format(**row),
+        )
+    for group in figures["contradictions"]:
+        yield line("contradictions", group["count"], f"by {group['rule']}")
+        yield from (example_line(example["subject"]) for example in group["examples"])
+    if figures["contradictions"]:
+        fact = figures["contradictions"][0]["examples"][0]["fact"]
+        yield f"  To see why: samewise explain --fact {shlex.quote(fact)}"
     for group in figures["ignored_values"]:
         yield line("ignored values", group["count"], group["reason"])
-        for example in group["examples"]:
-            text = " ".join(term_text(term, prefixes) for term in example.values())
-            yield " " * 35 + (text if len(text) <= _LONGEST_EXAMPLE else text[:_LONGEST_EXAMPLE] + "…")
+        yield from (example_line(*example.values()) for example in group["examples"])
     for predicate, facts in figures["outputs"].items():
         yield line(shorten(predicate, prefixes), facts, "facts")
     if "timings" in figures:

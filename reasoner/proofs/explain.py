@@ -22,6 +22,7 @@ def explain(
     prefixes: Mapping[str, str],
     depth: int | None = None,
     verdict_depth: int | None = None,
+    deleted_by: str | None = None,
 ) -> Proof:
     """`depth` limits the levels of a proof, and `verdict_depth` those of the verdicts in a negative answer."""
 
@@ -29,6 +30,8 @@ def explain(
         details = Details(fact_text(predicate, terms, prefixes), size=sum(item._details.size for item in premises))
         return Proof(fact_text(predicate, terms, {}), False, None, reason, None, tuple(premises), _details=details)
 
+    if deleted_by:
+        return denial(f"The update {deleted_by} deleted it from this run's view.")
     ids = run.dictionary.ids(terms)
     if unknown := [term_text(term, prefixes) for term in dict.fromkeys(terms) if term not in ids]:
         return denial(f"Nothing in this run mentions {' or '.join(unknown)}.")

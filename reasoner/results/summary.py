@@ -34,6 +34,7 @@ def summarize(run: SavedRun, engine: Mapping[str, Any], sources: Mapping[str, in
         "rotten": facts.get("rotten", 0),
         **_set_sizes(run, engine["relations"].get("same", {})),
         "ignored_values": _ignored_values(run),
+        "contradictions": _contradictions(run),
         "warnings": list(_warnings(run, sources)),
         "outputs": {name: facts.get(name, 0) for name in run.program.outputs},
         "derived_facts": sum(count for _, _, count in engine["facts"]),
@@ -87,6 +88,21 @@ def _set_sizes(run: SavedRun, entry: Mapping[str, Any]) -> dict[str, int]:
     sizes = f"SELECT count(*) AS size FROM {members(run)} GROUP BY c1"
     found = run.database.one(f"SELECT count(*), sum(size), max(size) FROM ({sizes})")
     return dict(zip(("sets", "members", "largest_set"), found, strict=True))
+
+
+def _contradictions(run: SavedRun) -> list[dict[str, Any]]:
+    if not run.relations["inconsistent"].rows:
+        return []
+    texts = relation_texts(run, "inconsistent")
+    found = run.database.all(f"SELECT c0, count(*), min(c1, {_EXAMPLES}) FROM ({texts}) GROUP BY 1 ORDER BY 1")
+    return [
+        {
+            "rule": split_literal(rule).lexical if rule.startswith('"') else rule,
+            "count": count,
+            "examples": [{"subject": subject, "fact": f"inconsistent({rule}, {subject})"} for subject in subjects],
+        }
+        for rule, count, subjects in found
+    ]
 
 
 def _ignored_values(run: SavedRun) -> list[dict[str, Any]]:

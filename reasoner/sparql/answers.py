@@ -71,12 +71,12 @@ def _write_triples(result: ox.QueryTriples, database: Database, syntax: str, pat
     lines = path.with_suffix(".unsorted")
     result.serialize(lines, ox.RdfFormat.N_TRIPLES)
     parts = "regexp_extract(line, '^(\\S*) (\\S*) (.*) \\.$', ['c0', 'c1', 'c2'])"
-    query = (
-        f"SELECT DISTINCT unnest({parts}) FROM read_csv({sql_file_pattern(lines)}, columns = {{'line': 'VARCHAR'}}, "
+    distinct = (
+        f"SELECT DISTINCT line FROM read_csv({sql_file_pattern(lines)}, columns = {{'line': 'VARCHAR'}}, "
         "delim = '\t', quote = '', escape = '', header = false, auto_detect = false, hive_partitioning = false, "
         f"max_line_size = {_LONGEST_LINE_BYTES}, buffer_size = {2 * _LONGEST_LINE_BYTES})"
     )
-    formats.write_triples(database, query, syntax, _WRITTEN_PREFIXES, path)
+    formats.write_triples(database, f"SELECT unnest({parts}) FROM ({distinct})", syntax, _WRITTEN_PREFIXES, path)
 
 
 def _write_csv(result: ox.QuerySolutions, path: Path) -> None:
