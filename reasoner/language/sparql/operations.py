@@ -122,7 +122,7 @@ def _statements(tokens: Sequence[Token]) -> Iterator[Sequence[Token]]:
     for position, token in enumerate(tokens):
         depth += {"{": 1, "}": -1}.get(token.key, 0)
         following = tokens[position + 1].key if position + 1 < len(tokens) else ""
-        if token.key == ";" and (depth <= 0 or following in (*_STARTS, "PREFIX")):
+        if token.key == ";" and (depth <= 0 or following in (*_STARTS, *_REFUSED, "PREFIX")):
             yield tokens[start:position]
             start, depth = position + 1, 0
     yield tokens[start:]

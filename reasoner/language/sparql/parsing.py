@@ -142,6 +142,9 @@ def _tree(tokens: Sequence[Token], operation: Operation) -> Any:
 
 def _first_fault(tokens: Sequence[Token]) -> int | None:
     """pyoxigraph knows at which token a fault is, and checks the scope of variables; rdflib does neither."""
+    keys = [token.key for token in tokens]
+    if open_quotes := [position for position, key in enumerate(keys) if key in ('"', "'")]:
+        return open_quotes[0]
     # It places a fault as far on as the longest keyword that it tried, so each token gets that much room.
     padded = [token.text + ("" if token.key in TIGHT_CALLS else _ROOM) for token in tokens]
     starts = [0, *accumulate(map(len, padded))]
@@ -153,7 +156,7 @@ def _first_fault(tokens: Sequence[Token]) -> int | None:
         offset = int(place[1]) - 1 if place else 0
         if offset <= starts[-1] + len(_ROOM):
             return bisect_right(starts, offset) - 1
-    return None
+    return None if keys.count("{") == keys.count("}") else len(tokens)
 
 
 def _syntax_error(tokens: Sequence[Token], position: int) -> RuleError:
