@@ -1,8 +1,12 @@
 """A DuckDB connection that runs joins in the order they are written."""
 
+import os
+import threading
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import count
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 from reasoner.store.database import connect, sql_file_pattern
@@ -15,8 +19,11 @@ class Database:
         # DuckDB cannot see the skew of hubs and common values. With these off, it builds on a join's right side.
         self.execute("SET disabled_optimizers = 'join_order,build_side_probe_side'")
         self._numbers = count()
+        self._pool = ThreadPoolExecutor(os.cpu_count())
+        self._local = threading.local()
 
     def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
         self.connection.close()
 
     def execute(self, sql: str) -> None:
@@ -36,6 +43,19 @@ class Database:
         """A new table's name and size."""
         name = self.fresh_name()
         return name, self.one(f"CREATE TABLE {name} AS {query}")[0]
+
+    def create_aside(self, query: str) -> "Future[tuple[str, int, float]]":
+        """Like `create`, on another thread, and with the seconds taken. A small query keeps only one core busy."""
+        name = self.fresh_name()
+
+        def work() -> tuple[str, int, float]:
+            if not hasattr(self._local, "cursor"):
+                self._local.cursor = self.connection.cursor().execute("SET enable_progress_bar = false")
+            start = perf_counter()
+            [(rows,)] = self._local.cursor.execute(f"CREATE TABLE {name} AS {query}").fetchall()
+            return name, rows, perf_counter() - start
+
+        return self._pool.submit(work)
 
     def drop(self, *names: str) -> None:
         if names:

@@ -14,7 +14,7 @@ import duckdb
 
 from reasoner.engine import linear, shapes
 from reasoner.engine.dictionary import GrowingDictionary
-from reasoner.engine.heads import Deriver
+from reasoner.engine.heads import Deriver, Pending
 from reasoner.engine.limits import Budget, Limits
 from reasoner.engine.relations import Candidates, Relations
 from reasoner.engine.shapes import Closure
@@ -49,6 +49,7 @@ class Fixpoint:
         self._limits = limits
         self._progress = progress
         self._snapshots: dict[Rule, Table] = {}
+        self._pending: list[tuple[Rule, Pending]] = []
 
     def run(self, stratum: Stratum, rules: Sequence[Rule], given: Found) -> None:
         """`rules` are those of the stratum that need a query, and `given` its facts."""
@@ -88,9 +89,24 @@ class Fixpoint:
         with self._working_on([rule], note):
             budget = budget if shapes.computes_values(rule) else None
             candidates = self.deriver.derive(rule, inputs, self._origins[rule.name], budget)
-        if candidates:
+        if isinstance(candidates, Candidates):
             found[rule.head.predicate].append(candidates)
-        return candidates is not None
+        elif candidates:
+            self._pending.append((rule, candidates))
+        return isinstance(candidates, Candidates)
+
+    def _collect(self, found: Found) -> None:
+        pending, self._pending = self._pending, []
+        empty = []
+        for rule, future in pending:
+            with _blaming([rule]):
+                name, rows, seconds = future.result()
+            self.seconds[rule.name] += seconds
+            if rows:
+                found[rule.head.predicate].append(Candidates(name, rows))
+            else:
+                empty.append(name)
+        self._database.drop(*empty)
 
     def _inputs(self, rule: Rule, news: Mapping[int, Relation] | None = None) -> list[Relation]:
         inputs = [(news or {}).get(index, self._relations[atom.predicate]) for index, atom in enumerate(rule.positive)]
@@ -99,6 +115,7 @@ class Fixpoint:
         return with_edges_for_copied_atom(rule, inputs, self._relations[rule.head.predicate])
 
     def _commit(self, found: Found, rules: Sequence[Rule]) -> dict[str, Relation]:
+        self._collect(found)
         self._relations.forget_news()
         news = {}
         for predicate, candidates in found.items():
@@ -140,19 +157,25 @@ class Fixpoint:
 
     @contextmanager
     def _working_on(self, rules: Sequence[Rule], note: str | None) -> Iterator[None]:
-        """Shares the time among the rules, and blames the first for a lack of memory."""
+        """Shares the time among the rules."""
         if note is not None:
             self._progress(f"rule {rules[0].name}{note}")
         start = perf_counter()
-        try:
+        with _blaming(rules):
             yield
-        except duckdb.OutOfMemoryException:
-            if not rules:
-                raise
-            hint = "allow more with --memory, free some disk space, or make the rule more selective"
-            raise fail(f"rule {rules[0].name} ran out of memory; the run is not saved", rules[0].span, hint) from None
         for rule in rules:
             self.seconds[rule.name] += (perf_counter() - start) / len(rules)
+
+
+@contextmanager
+def _blaming(rules: Sequence[Rule]) -> Iterator[None]:
+    try:
+        yield
+    except duckdb.OutOfMemoryException:
+        if not rules:
+            raise
+        hint = "allow more with --memory, free some disk space, or make the rule more selective"
+        raise fail(f"rule {rules[0].name} ran out of memory; the run is not saved", rules[0].span, hint) from None
 
 
 def with_edges_for_copied_atom(rule: Rule, inputs: Sequence[Relation], head: Relation) -> list[Relation]:

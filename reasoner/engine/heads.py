@@ -1,6 +1,7 @@
 """From the matches of a rule's body to a table of new facts."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 
 from reasoner.engine import body, negation
 from reasoner.engine.aggregation import aggregate, split_late
@@ -16,6 +17,10 @@ from reasoner.engine.tables import Partition, Relation, column_names
 from reasoner.language.syntax import Atom, Constant, Rule, Variable
 from reasoner.terms import Kind
 
+_SMALL_QUERY_ROWS = 300_000
+
+Pending = Future[tuple[str, int, float]]
+
 
 class Deriver:
     def __init__(self, dictionary: GrowingDictionary, relations: Relations) -> None:
@@ -26,7 +31,9 @@ class Deriver:
         self.floor = 0  # every new fact is higher than this
         self._scratch: list[str] = []
 
-    def derive(self, rule: Rule, inputs: Sequence[Relation], origin: int, budget: Budget | None) -> Candidates | None:
+    def derive(
+        self, rule: Rule, inputs: Sequence[Relation], origin: int, budget: Budget | None
+    ) -> Candidates | Pending | None:
         """`inputs` has the relation that each positive atom reads. Triples must yet pass `new_triples`."""
         targets = [item.target for item in rule.aggregates]
         arguments = [variable for item in rule.aggregates for variable in item.arguments]
@@ -46,7 +53,10 @@ class Deriver:
         rows = Rows(self.context, matches)
         if rule.head.predicate != "triple":
             negation.exclude(rows, rule.head.terms, known)
-        return self._facts(rule.head, rows, lambda height: sql_why(f"greatest({height}, {floor}) + 1", origin))
+        query = self._facts(rule.head, rows, lambda height: sql_why(f"greatest({height}, {floor}) + 1", origin))
+        # A large query uses all cores and much memory by itself, and must be open to Ctrl-C.
+        is_small = max([matches.rows, known.rows, *(operand.rows for operand in operands)]) <= _SMALL_QUERY_ROWS
+        return self._database.create_aside(query) if is_small and not self._scratch else self._created(query)
 
     def new_triples(self, candidates: Sequence[Candidates]) -> Candidates | None:
         """Many rules write to `triple`, and it is large, so what they give in a round is checked against it once."""
@@ -63,14 +73,17 @@ class Deriver:
         head = Atom(predicate, tuple(map(Variable, column_names(arity))))
         rows = Rows(self.context, Operand(query, tuple(head.variables), size, (frozenset(Kind),) * arity, 0, 1, False))
         negation.exclude(rows, head.terms, self._relations.barred(predicate))
-        return self._facts(head, rows, lambda why: why)
+        return self._created(self._facts(head, rows, lambda why: why))
 
-    def _facts(self, head: Atom, rows: Rows, why: Callable[[str], str]) -> Candidates | None:
+    def _facts(self, head: Atom, rows: Rows, why: Callable[[str], str]) -> str:
         height = rows.height if rows.distinct or rows.lowest == rows.highest else f"min({rows.height})"
         query = rows.select([*head_columns(head, self.context), f"{why(height)} AS why"])
         if not rows.distinct:
             keys = ", ".join(map(column_of, head.variables))
             query += f" GROUP BY {keys}" if keys else " HAVING count(*) > 0"
+        return query
+
+    def _created(self, query: str) -> Candidates | None:
         name, count = self._database.create(query)
         self._database.drop(*self._scratch, *([] if count else [name]))
         self._scratch = []

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -102,6 +102,9 @@ class _Saturation:
         self._closures = shapes.closures(program.rules)
         self._asserted = statements.measure_asserted(self._database)
         given = statements.asserted_tables(self._asserted)
+        if any(rule.head.predicate == "triple" and not rule.is_fact for rule in program.rules):
+            # Such rules read it again and again, and each query pays to open a file.
+            given["triple"] = replace(given["triple"], sql=self._database.create(f"FROM {given['triple'].sql}")[0])
         census = Census(program.rules, dictionary)
         given["triple"] = census.counted(given["triple"])
         self._relations = Relations(self._database, program.arities, self._closures, given, census, hidden)

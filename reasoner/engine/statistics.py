@@ -7,7 +7,7 @@ from reasoner.engine.database import Database
 from reasoner.engine.tables import Kinds, column_names, kinds_in, sql_kind_mask
 
 _TOO_SMALL_TO_MATTER = 1000
-_LARGE_TABLE = 200_000
+_LARGE_TABLE = 20_000
 
 
 class Guesses:
@@ -37,7 +37,7 @@ class Statistics(Guesses):
 
     def kept(self, query: str, rows: int, table_rows: int) -> str:
         """A schema is a small part of a large table, and is read in every round but seldom grows."""
-        if table_rows < _LARGE_TABLE or rows > table_rows // 50:
+        if table_rows < _LARGE_TABLE or rows > table_rows // 20:
             return query
         copied_rows, name = self._copies.get(query, (0, ""))
         if copied_rows != rows:

@@ -15,7 +15,8 @@ _PARQUET = "(FORMAT parquet, COMPRESSION lz4, DICTIONARY_SIZE_LIMIT 0, USE_TMP_F
 # A new table's rowid is dense, and unlike row_number() it leaves the scan parallel.
 _ID = terms.sql_dictionary_id("term", "rowid")
 # Joining on a hash is several times faster than on the text, which serves when two terms share a hash.
-JOIN_KEYS = ("hash({})", "{}")
+# DuckDB's hash of a text collides often on numbered IRIs, so it is taken at two alignments.
+JOIN_KEYS = ("hash({0}, ' ' || {0})", "{0}")
 
 
 def collect_terms(db: duckdb.DuckDBPyConnection, statements: str) -> None:
