@@ -1,13 +1,13 @@
 """Lets through only queries that cannot reach the network. pyoxigraph has no switch that turns SERVICE off."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from string import ascii_lowercase
 
 import pyoxigraph as ox
 
 from reasoner.errors import SamewiseError
-from reasoner.sparql.tokens import after_prologue, tokens
+from reasoner.language.sparql.tokens import Token, tokenize
 
 Result = ox.QuerySolutions | ox.QueryBoolean | ox.QueryTriples
 
@@ -43,15 +43,23 @@ def check_query(text: str, prefixes: Mapping[str, str]) -> type[Result]:
         raise SamewiseError(f"cannot run the query: {error}") from None
 
 
+def after_prologue(tokens: Sequence[Token]) -> int:
+    """The position of the first token that belongs to no declaration."""
+    lengths, position = {"PREFIX": 3, "BASE": 2}, 0
+    while position < len(tokens) and tokens[position].key in lengths:
+        position += lengths[tokens[position].key]
+    return position
+
+
 def _fault(text: str, prefixes: Mapping[str, str], error: SyntaxError) -> str:
-    words = [token[0] for token in tokens(text)]
-    start = after_prologue(words)
-    if words[start:] and words[start].upper() in _UPDATES:
+    tokens = list(tokenize("", text))
+    start = after_prologue(tokens)
+    if tokens[start:] and tokens[start].key in _UPDATES:
         return "this is an update, and `query` only reads; put it in a .ru file for `samewise saturate --with`"
-    if any(word.upper() in ("SERVICE", "SERVICESILENT") for word in words):
+    if any(token.key in ("SERVICE", "SERVICESILENT") for token in tokens):
         return _NO_SERVICE
-    declared = {"_", *prefixes, *(word[:-1] for word in words[:start])}
-    for word in words[start:]:
-        if (name := re.match(r"([\w.-]*):", word)) and name[1] not in declared:
-            return f"the prefix `{name[0]}` is not declared; begin the query with `PREFIX {name[0]} <...>`"
+    declared = {*prefixes, *(token.text[:-1] for token in tokens[:start])}
+    for token in tokens[start:]:
+        if token.kind == "name" and (name := token.text.partition(":")[0]) not in declared:
+            return f"the prefix `{name}:` is not declared; begin the query with `PREFIX {name}: <...>`"
     return f"the query is not valid SPARQL: {' '.join(str(error.msg).split())[:200]}"

@@ -11,9 +11,9 @@ from itertools import count, pairwise
 import pyoxigraph as ox
 
 from reasoner.errors import SamewiseError
-from reasoner.sparql.checking import check_query
+from reasoner.language.sparql.tokens import Token, tokenize
+from reasoner.sparql.checking import after_prologue, check_query
 from reasoner.sparql.texts import text_of
-from reasoner.sparql.tokens import after_prologue, is_iri, is_variable, tokens
 from reasoner.terms import RDF_TYPE
 
 # Subject, predicate, object and graph, each a term, `?variable` or `_:label`. The default graph is "".
@@ -40,12 +40,8 @@ def read_operation(text: str) -> Operation:
 
 class _Reader:
     def __init__(self, text: str) -> None:
-        self._text = text
-        self._tokens = tokens(text)
-        if self._tokens and self._tokens[-1][0] == ";":
-            self._tokens.pop()
-        self._words = [token[0] for token in self._tokens]
-        self._at = after_prologue(self._words)
+        self._tokens = list(tokenize("", text))
+        self._at = after_prologue(self._tokens)
         self._prologue = self._between(0, self._at) + "\n"
         self._fresh = count()
 
@@ -67,7 +63,7 @@ class _Reader:
             if not self._accept("WHERE"):
                 raise SamewiseError("only INSERT and DELETE can change a run's view")
             where = self._block()
-        if self._at < len(self._words):
+        if self._at < len(self._tokens):
             raise SamewiseError(f"`{self._next()}` follows its end")
         group = f"{{ {self._between(where.start, where.stop)} }}"
         if graph and not dataset:
@@ -77,21 +73,21 @@ class _Reader:
         return Operation(select, self._template(delete, graph), self._template(insert, graph), *self._names(where))
 
     def _between(self, start: int, stop: int) -> str:
-        return self._text[self._tokens[start].start() : self._tokens[stop - 1].end()] if start < stop else ""
+        return "".join(token.before + token.text for token in self._tokens[start:stop])
 
     def _next(self) -> str:
-        if self._at == len(self._words):
+        if self._at == len(self._tokens):
             raise SamewiseError("it ends too early")
         self._at += 1
-        return self._words[self._at - 1]
+        return self._tokens[self._at - 1].text
 
     def _accept(self, *keywords: str) -> bool:
-        found = tuple(word.upper() for word in self._words[self._at : self._at + len(keywords)]) == keywords
+        found = tuple(token.key for token in self._tokens[self._at : self._at + len(keywords)]) == keywords
         self._at += len(keywords) * found
         return found
 
     def _block(self) -> range:
-        """The positions of the words inside the next pair of braces."""
+        """The positions of the tokens inside the next pair of braces."""
         if not self._accept("{"):
             raise SamewiseError(f"expected `{{`, not `{self._next()}`")
         start, depth = self._at, 1
@@ -101,18 +97,16 @@ class _Reader:
 
     def _template(self, block: range, default_graph: str) -> list[Pattern]:
         parts = [(default_graph, "")]
-        positions = iter(block)
-        for position in positions:
-            word, (graph, triples) = self._words[position], parts[-1]
-            if word.upper() == "GRAPH":
-                parts.append((_slot(self._words[next(positions)]), ""))
-                next(positions)
-            elif word == "}":
+        tokens = iter(self._tokens[block.start : block.stop])
+        for token in tokens:
+            graph, triples = parts[-1]
+            if token.key == "GRAPH":
+                parts.append((_slot(next(tokens)), ""))
+                next(tokens)
+            elif token.key == "}":
                 parts.append((default_graph, ""))
-            elif triples or word != ".":
-                # A number or a literal with its datatype is several tokens, which must stay together.
-                touches = self._tokens[position - 1].end() == self._tokens[position].start()
-                parts[-1] = (graph, triples + ("" if touches else " ") + _slot(word))
+            elif triples or token.key != ".":
+                parts[-1] = (graph, triples + token.before + _slot(token))
         return [(*triple, self._term(graph) if graph else "") for graph, text in parts for triple in self._parse(text)]
 
     def _parse(self, triples: str) -> list[tuple[str, str, str]]:
@@ -136,21 +130,23 @@ class _Reader:
         return self._parse(f"{_MARK} {_MARK} {word}")[0][2]
 
     def _names(self, where: range) -> tuple[frozenset[str], dict[str, set[str]]]:
-        words = [f"?{word[1:]}" if is_variable(word) else word for word in self._words[where.start : where.stop]]
+        tokens = self._tokens[where.start : where.stop]
         terms = {"a": RDF_TYPE}
-        for word in filter(is_iri, set(words)):
+        for word in {token.text for token in tokens if token.kind in ("iri", "name")}:
             # What looks like an IRI in `?n<5&&?n>0` is none.
             with suppress(SamewiseError):
                 terms[word] = self._term(word)
         objects_of: dict[str, set[str]] = defaultdict(set)
-        for before, word in pairwise(words):
-            if is_variable(word) and (before in terms or is_variable(before)):
-                objects_of[word].add(terms.get(before, before))
+        for before, token in pairwise(tokens):
+            if token.kind == "variable" and (before.text in terms or before.kind == "variable"):
+                objects_of[_name(token)].add(terms.get(before.text) or _name(before))
         return frozenset(terms.values()), dict(objects_of)
 
 
-def _slot(word: str) -> str:
+def _name(token: Token) -> str:
+    return f"?{token.text[1:]}" if token.kind == "variable" else token.text
+
+
+def _slot(token: Token) -> str:
     """Variables and labels pass through the parser as IRIs."""
-    if is_variable(word):
-        word = f"?{word[1:]}"
-    return f"<{_SLOT}{word.encode().hex()}>" if is_variable(word) or word.startswith("_:") else word
+    return f"<{_SLOT}{_name(token).encode().hex()}>" if token.kind in ("variable", "blank") else token.text

@@ -43,7 +43,7 @@ def _short(text):
 @pytest.mark.parametrize(
     "text",
     [
-        "DELETE DATA { :a :p :b , :none } ;",
+        "DELETE DATA { :a :p :b , :none }",
         "delete where { $s :p ?o . ?o :p ?z }",
         "DELETE { ?s :n ?n } INSERT { ?s :n ?m } WHERE { ?s :n ?n FILTER(?n<5&&?n>0) BIND(?n + 1 AS ?m) }",
         "DELETE { ?s ?p ?o } INSERT { ?s ?p ?o } WHERE { ?s ?p ?o } # }",
@@ -71,6 +71,16 @@ def test_rules_and_updates_take_turns(updated, tmp_path):
     samewise = command_in(tmp_path)
     assert "update u0" in samewise("explain", "--fact", "triple(:a, :t, :b)").stdout
     assert "update u1 deleted" in samewise("explain", "--fact", "triple(:a, :t, :c)", status=1).stdout
+
+
+def test_from_a_rule_file(tmp_path):
+    (tmp_path / "data.ttl").write_text(PREFIXES + ":a <http://www.w3.org/2002/07/owl#sameAs> :b , :c ; :odd :b .")
+    text = "# @name judge\nDELETE { ?a :odd ?b } INSERT { ?a sw:rejected ?b } WHERE { ?a :odd ?b }"
+    (tmp_path / "judge.ru").write_text(PREFIXES + text)
+    samewise = command_in(tmp_path)
+    summary = samewise("saturate", "data.ttl", "--rules", "identity", "--with", "judge.ru").stdout
+    assert "by judge: 1 added, 1 deleted" in summary
+    assert "update judge" in samewise("explain", ":a", ":b", status=1).stdout
 
 
 def test_fresh_blank_nodes_come_once_for_each_solution(updated):
