@@ -32,7 +32,7 @@ def marked(diagnostic):
     ("text", "reason"),
     [
         ("DELETE WHERE { ?a :p ?b }", "deletes"),
-        ("DELETE DATA { :a :p 1 }", "deletes"),
+        ("DELETE\u00a0DATA { :a :p 1 }", "deletes"),
         ("DELETE { ?a :p ?b } INSERT { ?a :q ?c } WHERE { ?a :p ?b BIND(CONCAT (?b, 'x') AS ?c) }", "deletes"),
         ("INSERT { ?a :q [ :r ?b ] } WHERE { ?a :p ?b }", "blank nodes"),
         ("INSERT DATA { :a :p (1 2) }", "blank nodes"),
@@ -155,8 +155,11 @@ def test_helpers_take_no_name_that_is_in_use():
     }
 
 
-def test_a_path_starts_from_the_outer_pattern():
-    program = read("# @name r\nINSERT { ?a :q ?b } WHERE { ?a :p+ ?b . ?a a :Rare }")
+@pytest.mark.parametrize(
+    "pattern", ["?a :p+ ?b . ?a a :Rare", "{ ?a :p* ?b } ?a a :Rare", "?a :r ?b FILTER NOT EXISTS { ?a :p+ ?b }"]
+)
+def test_a_path_starts_from_the_outer_pattern(pattern):
+    program = read(f"# @name r\nINSERT {{ ?a :q ?b }} WHERE {{ {pattern} }}")
     bodies = [[format_atom(atom, program.prefixes) for atom in rule.positive] for rule in program.rules]
     assert ["r_path_start(?from)", "triple(?from, :p, ?to)"] in bodies
 

@@ -110,14 +110,17 @@ class Exists(Call):
 
 
 def mentioned(*nodes: object) -> frozenset[Variable]:
-    return frozenset(_variables(nodes))
+    return frozenset(part for part in _parts(nodes) if isinstance(part, Variable))
 
 
-def _variables(node: object) -> Iterator[Variable]:
-    if isinstance(node, Variable):
-        yield node
-    elif isinstance(node, tuple):
+def has_closure(pattern: Pattern) -> bool:
+    return any(isinstance(part, Path) and part.operator in "*+" for part in _parts(pattern))
+
+
+def _parts(node: object) -> Iterator[object]:
+    yield node
+    if isinstance(node, tuple):
         for part in node:
-            yield from _variables(part)
-    elif is_dataclass(node):
-        yield from _variables(tuple(getattr(node, item.name) for item in fields(node)))
+            yield from _parts(part)
+    elif is_dataclass(node) and not isinstance(node, Variable):
+        yield from _parts(tuple(getattr(node, item.name) for item in fields(node)))

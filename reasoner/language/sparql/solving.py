@@ -65,7 +65,8 @@ class Solver:
             case patterns.Minus():
                 return self._minus(pattern, body, scope)
             case patterns.Filter():
-                inner = replace(scope, needed=scope.needed | mentioned(pattern.condition))
+                joined = {**values.pinned(pattern.condition), **scope.joined}
+                inner = replace(scope, needed=scope.needed | mentioned(pattern.condition), joined=joined)
                 return self._filtered(self.solve(pattern.inner, body, inner), pattern.condition, scope)
             case patterns.Extend():
                 return self._extend(pattern, body, scope)
@@ -108,7 +109,8 @@ class Solver:
 
     def _join(self, pattern: patterns.Join, body: Body, scope: Scope) -> Iterator[Branch]:
         first, second = pattern.left, pattern.right
-        if isinstance(second, patterns.Values):
+        # A closure is cheap only once something else has found one of its ends.
+        if isinstance(second, patterns.Values) or patterns.has_closure(first) > patterns.has_closure(second):
             first, second = second, first
         for left, terms in self.solve(first, body, scope.before(second)):
             later = replace(

@@ -47,7 +47,8 @@ def tokenize(file: str, text: str) -> Iterator[Token]:
     line, line_start, before = 1, 0, ""
     for match in _TOKEN.finditer(text):
         if match.lastgroup == "space":
-            before = match[0]
+            # Text pasted from a web page has no-break spaces, which pyoxigraph would refuse in an update.
+            before = re.sub(r"[^\S\n]", " ", match[0])
         else:
             span = Span(file, line, match.start() - line_start + 1, len(match[0]), lines[line - 1])
             yield Token(match.lastgroup or "", match[0], before, span)

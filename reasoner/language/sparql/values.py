@@ -72,6 +72,17 @@ def conjuncts(expression: Expression) -> Iterator[Expression]:
         yield expression
 
 
+def pinned(condition: Expression) -> dict[Variable, Term]:
+    """The variables that the condition allows only one IRI."""
+    return {
+        name: value
+        for part in conjuncts(condition)
+        if isinstance(part, Call) and part.function in ("=", "SAMETERM")
+        for name, value in (part.arguments, part.arguments[::-1])
+        if isinstance(name, Variable) and isinstance(value, Constant) and value.term.startswith("<")
+    }
+
+
 def existence_tests(expression: Expression) -> Iterator[Exists]:
     if isinstance(expression, Exists):
         yield expression
