@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks import peers, resolving, scale
+from benchmarks import owl, peers, resolving, scale
 
 
 def print_row(cells: Sequence[str]) -> None:
@@ -20,14 +20,14 @@ def print_heading(*cells: str) -> None:
 
 
 def main() -> None:
-    everything = [*peers.WORKLOADS, "scale", "resolve"]
+    everything = [*peers.WORKLOADS, "scale", "resolve", "owl"]
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", default=everything, help=f"some of: {', '.join(everything)}")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(everything):
         parser.error(f"no benchmark is called {', '.join(unknown)}")
-    print(f"{os.cpu_count()} cores; whole processes; samewise: median of {arguments.repeats}; Nemo: one run")
+    print(f"{os.cpu_count()} cores; whole processes; samewise: median of {arguments.repeats}; other systems: one run")
     with tempfile.TemporaryDirectory() as scratch:
         if names := [name for name in arguments.parts if name in peers.WORKLOADS]:
             print_heading("Workload", "Rows, agreed", "samewise", "Nemo", "Times as fast")
@@ -48,6 +48,10 @@ def main() -> None:
                 "Repeat requests",
             )
             for row in resolving.rows(Path(scratch)):
+                print_row(row)
+        if "owl" in arguments.parts:
+            print_heading(*owl.HEADING)
+            for row in owl.rows(Path(scratch), arguments.repeats):
                 print_row(row)
 
 
