@@ -12,6 +12,7 @@ from typing import Any
 
 import duckdb
 
+from fetchers.catalogs.listings import identity
 from reasoner.engine import saturation
 from reasoner.engine.database import Database
 from reasoner.engine.limits import Limits
@@ -126,8 +127,9 @@ def _remote_sources(sources: Sequence[Source], log: FetchLog) -> dict[str, list[
         kind, _, url = source.location.partition(" ")
         if kind == "endpoint":
             urls[source.name] = url
+    spellings = {identity(url): url for url in sorted(urls.values())}
     return {
-        "endpoint_source": [(literal(name), literal(url)) for name, url in urls.items()],
+        "endpoint_source": [(literal(name), literal(spellings[identity(url)])) for name, url in urls.items()],
         "schema_source": [(literal(item.name),) for item in asked if item.is_schema],
     }
 

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Awaitable, Callable, Sequence
 
 from fetchers.web import batches, paging, probes, queries
-from fetchers.web.failure import Cause, Failure
+from fetchers.web.failure import Cause, Failure, is_passing
 from fetchers.web.model import Answer, Endpoint, Question, Statement, Status
 from fetchers.web.peer import Peer
 from fetchers.web.results import Row
@@ -129,8 +129,13 @@ class Asking:
         width, timed_out = batches.width(batch), failure.cause is Cause.TIMEOUT
         refused = failure.cause is Cause.ERROR and not any(map(is_well_formed, batch.terms))
         final = (width == 1 and (again or timed_out)) or (refused and again)
+        # One term cannot be split, but its answer can: it may be too large for the server to finish.
+        may_page = final and not refused and (failure.cause is not Cause.ERROR or is_passing(str(failure)))
         self._streak = 0
-        await self._report(batch, "partial" if failure.cause is Cause.CUT else "failed", start, str(failure), [], final)
+        status: Status = "partial" if failure.cause is Cause.CUT else "failed"
+        await self._report(batch, status, start, str(failure), [], final and not may_page)
+        if may_page:
+            await self._page(queries.plan(batch, self._peer.must("sparql10")))
         if final:
             return
         if not timed_out:

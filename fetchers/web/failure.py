@@ -12,6 +12,11 @@ class Cause(Enum):
     SET_ASIDE = auto()  # the endpoint gets no more requests
 
 
+def is_passing(problem: str) -> bool:
+    """Whether a server's answer says that it is busy or briefly down, and so nothing about the request."""
+    return any(f"the server answered {status} " in problem for status in (429, 502, 503, 504))
+
+
 def one_line(text: str) -> str:
     """Servers write part of a message, and it will reach a terminal."""
     return " ".join("".join(character if character.isprintable() else " " for character in text).split())

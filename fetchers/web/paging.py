@@ -55,6 +55,9 @@ class Pager:
                         return
                 continue
             if len(rows) == len(overlap):
+                # A server that lets no page reach past some row would look as if the solutions ended there.
+                if done and (total := await self._count()) and total > done:
+                    raise Failure(Cause.CUT, f"it counts {total:,} solutions, but its pages end after {done:,}")
                 return
             # Pages of blank nodes can look alike and still differ, so only many repeats count.
             repeats = repeats + 1 if previous and _masked(rows[0]) == _masked(previous[0]) else 0

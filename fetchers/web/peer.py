@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections import Counter
+from hashlib import sha256
 from typing import Any
 
 from fetchers.web import results
@@ -95,7 +96,8 @@ class Peer:
         # Otherwise a 403 may refuse only POST, or only this query.
         if reply.status == 403 and b"banned" in reply.body:
             raise Failure(Cause.BARRED, reply.problem)
-        return results.read_table(reply, BlankNodes(self.url, exchange.query or ""))
+        # The same query can list its blank nodes in another order next time, so the body is part of their scope.
+        return results.read_table(reply, BlankNodes(self.url, exchange.query or "", sha256(reply.body).hexdigest()))
 
     def _note_failure(self, failure: Failure, seconds: float) -> None:
         silent = failure.cause in (Cause.TIMEOUT, Cause.UNREACHABLE)

@@ -3,7 +3,7 @@
 import asyncio
 
 from fetchers.web import queries
-from fetchers.web.failure import Cause, Failure
+from fetchers.web.failure import Cause, Failure, is_passing
 from fetchers.web.model import Question
 from fetchers.web.peer import Peer
 from fetchers.web.results import Row
@@ -25,7 +25,7 @@ async def examine(peer: Peer) -> None:
     """Probes everything again, whatever the profile says."""
     peer.probed = False
     await diagnose(peer)
-    peer.profile["ascii_only"] = not await _reads_unicode(peer)
+    _note_alphabet(peer, await _reads_unicode(peer))
 
 
 async def find_alphabet(peer: Peer) -> None:
@@ -36,7 +36,12 @@ async def find_alphabet(peer: Peer) -> None:
         # The method or the dialect may be at fault.
         await diagnose(peer)
         unicode = await _reads_unicode(peer)
-    peer.profile["ascii_only"] = not unicode
+    _note_alphabet(peer, unicode)
+
+
+def _note_alphabet(peer: Peer, unicode: bool | None) -> None:
+    if unicode is not None:
+        peer.profile["ascii_only"] = not unicode
 
 
 async def _find_method(peer: Peer) -> None:
@@ -58,13 +63,15 @@ async def _find_dialect(peer: Peer) -> None:
     raise peer.give_up(str(outcome))
 
 
-async def _reads_unicode(peer: Peer) -> bool:
-    """A server that misreads UTF-8 reports no error, so the answer has to show what it read."""
+async def _reads_unicode(peer: Peer) -> bool | None:
+    """None if it cannot be told now. A server that misreads UTF-8 reports no error, so the answer must show it."""
     if peer.must("sparql10"):
         outcome = await _try(peer, f'SELECT ?s {{ OPTIONAL {{ ?s {_ACCENTED} ?o }} FILTER(REGEX("\u00e9", "^.$")) }}')
-        return not isinstance(outcome, Failure) and bool(outcome)
-    outcome = await _try(peer, f"SELECT ?x WHERE {{ VALUES ?x {{ {_ACCENTED} <urn:samewise:a> }} }}")
-    return not isinstance(outcome, Failure) and {"x": _ACCENTED} in outcome
+    else:
+        outcome = await _try(peer, f"SELECT ?x WHERE {{ VALUES ?x {{ {_ACCENTED} <urn:samewise:a> }} }}")
+    if isinstance(outcome, Failure):
+        return None if is_passing(str(outcome)) else False
+    return bool(outcome) if peer.must("sparql10") else {"x": _ACCENTED} in outcome
 
 
 async def _try(peer: Peer, query: str, by_get: bool | None = None) -> list[Row] | Failure:

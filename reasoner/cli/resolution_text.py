@@ -26,6 +26,7 @@ def resolution_lines(figures: Mapping[str, Any]) -> Iterator[str]:
         yield "  equal seeds      " + " = ".join(seeds)
     if spent := figures["budget_spent"]:
         yield f"  incomplete       the budget of {spent} (--max-{spent.lower()}) is spent; run again to go on"
+        yield "                   the IRIs found last are not yet curated"
     if endpoints := figures["endpoints"]:
         troubled = [item for item in endpoints if item["error"]]
         requests, aside = (sum(item[name] for item in endpoints) for name in ("requests", "set_aside"))

@@ -45,6 +45,7 @@ def resolve(
     workspace: options.Workspace = None,
 ) -> None:
     """Ask SPARQL endpoints for what is the same as these IRIs, curating on the way, and save a run."""
+    from fetchers.web.model import Settings
     from reasoner import runs
     from reasoner.resolve import job
     from reasoner.resolve.crawler import Budget
@@ -62,6 +63,9 @@ def resolve(
     terms = [*(parse_seed(iri, prefixes) for iri in iris or ()), *(read_seeds(seeds, prefixes) if seeds else ())]
     if not terms:
         raise SamewiseError(f"{seeds} lists no IRIs" if seeds else "resolve takes at least one IRI, or --seeds FILE")
+    if budget.seconds is not None and timeout is None:
+        # Or one hanging endpoint would take all the time.
+        timeout = min(max(budget.seconds / 4, 1), Settings.timeout)
     online = None if offline else job.Online(endpoint or (), network.settings_from(timeout, allow_private), budget, age)
     with output.progress("resolving") as progress:
         figures = job.resolve(catalog, rulebook, terms, online, memory, progress)
@@ -71,8 +75,11 @@ def resolve(
         output.report_json(figures, destination)
     else:
         output.report("\n".join(resolution_lines(figures)), destination)
-    if online and not figures["budget_spent"] and not any(item["has_answered"] for item in figures["endpoints"]):
-        output.warn("warning: no endpoint has answered")
+    useless = (
+        not item["complete"] and (item["set_aside"] or not item["has_answered"]) for item in figures["endpoints"]
+    )
+    if online and not figures["budget_spent"] and all(useless):
+        output.warn("warning: no endpoint answered")
         raise typer.Exit(1)
 
 

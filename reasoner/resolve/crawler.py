@@ -46,6 +46,8 @@ class Crawler:
         answered = log.answered(stale_before)
         self._coverage = Coverage(answered)
         self._known_urls = {url for url, _ in answered}
+        # Catching one endpoint up with the others is free, or a dead one would use up the budget of every run.
+        self._old_terms = {term for question in {question for _, question in answered} for term in question.terms}
         self._namespaces = log.tried_namespaces(stale_before)
         self._iris: set[str] = set()
         self._counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
@@ -59,13 +61,15 @@ class Crawler:
         namespaces = [namespace for namespace in namespaces if namespace not in self._namespaces]
         if self.spent or not (work or namespaces):
             return False
-        if self.rounds >= self._budget.rounds or self._is_late():
+        asked = (question.terms for questions in work.values() for question in questions)
+        is_new = bool(namespaces) or not all(map(self._old_terms.issuperset, asked))
+        if (is_new and self.rounds >= self._budget.rounds) or self._is_late():
             self.spent = "time" if self._is_late() else "rounds"
             return False
         work = self._within_iri_budget(work)
         if not (work or namespaces):
             return False
-        self.rounds += 1
+        self.rounds += is_new
         self._fetch_schemas(namespaces)
         self._ask(work)
         if self._is_late():
@@ -93,15 +97,15 @@ class Crawler:
 
     def _within_iri_budget(self, work: Work) -> Work:
         linked = [question for questions in work.values() for question in questions if question.direction == "around"]
-        new = sorted(set[str]().union(*(question.terms for question in linked)) - self._iris)
+        new = sorted(set[str]().union(*(question.terms for question in linked)) - self._iris - self._old_terms)
         room = self._budget.iris - len(self._iris)
         self._iris.update(new[:room])
         if len(new) <= room:
             return work
-        self.spent = "IRIs"
+        self.spent, left_out = "IRIs", set(new[room:])
 
         def cut(question: Question) -> Question:
-            kept = tuple(term for term in question.terms if question.direction != "around" or term in self._iris)
+            kept = tuple(term for term in question.terms if question.direction != "around" or term not in left_out)
             return replace(question, terms=kept)
 
         work = {endpoint: [item for item in map(cut, questions) if item.terms] for endpoint, questions in work.items()}
@@ -130,6 +134,7 @@ class Crawler:
 
             show()
             self._client.ask(work, record, self._deadline)
+        self._errors.update(dict.fromkeys(+waiting, "had not answered when the time was spent"))
 
     def _fetch_schemas(self, namespaces: Sequence[str]) -> None:
         self._namespaces.update(namespaces)

@@ -44,6 +44,8 @@ def resolve(
         if not endpoints:
             raise SamewiseError("there is no endpoint to ask; use --endpoint, --offline or `samewise endpoints add`")
         stale_before = 0 if online.max_age is None else start - online.max_age
+        for endpoint in endpoints if stale_before else ():
+            endpoint.profile.pop("ascii_only", None)
         try:
             with Client(online.settings) as client:
                 crawler = Crawler(FetchLog(catalog), client, endpoints, online.budget, stale_before, progress)
@@ -55,13 +57,17 @@ def resolve(
         warnings.append(
             f"namespaces at private addresses: {crawler.refused_namespaces:,}; --allow-private fetches them"
         )
+    reports = crawler.endpoint_reports() if crawler else []
+    if failing := sum(bool(item["error"]) for item in reports):
+        warnings.append(f"{failing:,} of {len(reports):,} endpoints left questions unanswered, so links may be missing")
     with runs.opened(record) as run:
         return {
             "run": record.id,
             **report.resolution_figures(run.saved),
             "properties": report.property_figures(run.saved),
             "budget_spent": crawler and crawler.spent,
-            "endpoints": crawler.endpoint_reports() if crawler else [],
+            "complete": not (failing or (crawler and crawler.spent)),
+            "endpoints": reports,
             "warnings": warnings,
             "seconds": round(time() - start, 3),
         }

@@ -38,7 +38,12 @@ def read_seeds(path: Path, prefixes: Mapping[str, str]) -> Iterator[str]:
     lines = [(number, line.strip()) for number, line in enumerate(re.split(r"\r\n?|\n", text), 1)]
     lines = [(number, line) for number, line in lines if line.strip(",;\t") and not line.startswith("#")]
     start = next(
-        (index for index, (_, line) in enumerate(lines[: _MOST_HEADING_LINES + 1]) if _LIKE_IRI.search(line)), 0
+        (
+            index
+            for index, (_, line) in enumerate(lines[: _MOST_HEADING_LINES + 1])
+            if _LIKE_IRI.search(line) or "//" in line
+        ),
+        0,
     )
     heading = lines[start - 1][1] if start else ""
     # IRIs can hold commas and semicolons, so those separate cells only where the heading or the file's name says so.

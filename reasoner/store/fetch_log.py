@@ -11,6 +11,7 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
 
+from fetchers.web.failure import is_passing
 from fetchers.web.model import Answer, Question
 from reasoner.store.catalog import Catalog
 
@@ -49,21 +50,21 @@ class FetchLog:
         return [dict(zip(fields, (_date(when), *rest), strict=True)) for when, *rest in found]
 
     def answered(self, since: float) -> list[tuple[str, Question]]:
-        """The questions that need not be asked again, by endpoint. One that cannot be put counts as answered."""
+        """The questions that need not be asked again, by endpoint."""
         questions = {
             key: Question(direction, tuple(json.loads(properties)), tuple(json.loads(terms)))
             for key, direction, properties, terms in self._rows("SELECT * FROM questions")
         }
         found = self._rows(
-            "SELECT DISTINCT source, question FROM fetches WHERE status IN ('complete', 'skipped') AND fetched_at >= ?",
+            "SELECT DISTINCT source, question FROM fetches WHERE status = 'complete' AND fetched_at >= ?",
             since,
         )
         return [(source, questions[key]) for source, key in found if key in questions]
 
     def tried_namespaces(self, since: float) -> set[str]:
-        return {
-            url for (url,) in self._rows("SELECT source FROM fetches WHERE question IS NULL AND fetched_at >= ?", since)
-        }
+        """Most failed namespaces are gone for good, so only those that were busy are tried again."""
+        found = self._rows("SELECT source, error FROM fetches WHERE question IS NULL AND fetched_at >= ?", since)
+        return {url for url, error in found if not is_passing(error)}
 
     def forget(self, names: Iterable[str]) -> None:
         with self._catalog.transaction() as connection:

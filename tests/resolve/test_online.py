@@ -1,6 +1,7 @@
 """`resolve` against loopback endpoints."""
 
 import json
+import re
 import subprocess
 import threading
 import zlib
@@ -72,6 +73,27 @@ def test_a_cut_answer_is_never_kept_as_complete(samewise, resolve):
         assert log and "complete" not in {entry["status"] for entry in log}
         server.fault = None
         assert members(resolve([server], iri("a1"))) == ["a1 b1"]
+
+
+def test_a_large_answer_that_breaks_off_is_paged(resolve):
+    def cut_unless_small(query):
+        limit = re.search(r"LIMIT (\d+)", query)
+        return "trace" if iri("a1") in query and not (limit and int(limit[1]) < 50) else None
+
+    with serve(links(" ".join(f"a1-b{number}" for number in range(60))), fault=cut_unless_small) as server:
+        report = resolve([server], iri("a1"))
+    assert (report["iris_per_round"], report["complete"]) == ([1, 60], True)
+
+
+def test_a_dead_endpoint_does_not_use_up_the_budget(resolve):
+    with serve(links("a1-b1 b1-c1 c1-d1")) as server, dead() as gone:
+        found = [members(resolve([server, gone], iri("a1"), "--max-iris=1", "--max-rounds=1")) for _ in range(3)]
+    assert found == [["a1 b1"], ["a1 b1 c1"], ["a1 b1 c1 d1"]]
+
+
+def test_a_busy_endpoint_is_not_taken_to_read_only_ascii(resolve):
+    with serve(links("a1-bé bé-c1"), fault=lambda query: "502" if "urn:samewise:é" in query else None) as server:
+        assert members(resolve([server], iri("a1"))) == ["a1 bé c1"]
 
 
 def test_max_age_refreshes_old_answers(resolve):
