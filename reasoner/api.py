@@ -97,7 +97,8 @@ class Run:
     def explain_fact(self, fact: str, *, depth: int | None = None) -> Proof:
         """Why a fact such as `rejected(dbr:Paris, wd:Q90)` holds."""
         with runs.opened(self._record) as run:
-            return explain(run.saved, *run.fact(fact), run.prefixes, depth)
+            claim = run.fact(fact)
+            return explain(run.saved, *claim, run.prefixes, depth, deleted_by=run.deleted_by(*claim))
 
 
 def _listed(paths: RulePaths) -> Sequence[str | Path]:
