@@ -2,7 +2,8 @@ import random
 
 import pytest
 
-from tests.sparql_rules.oracle import assert_same_as_pyoxigraph
+from tests.sparql_rules.oracle import assert_same_as_pyoxigraph, saturate, triples
+from tests.support.running import EX
 
 NODES = [f":n{number}" for number in range(5)]
 
@@ -37,6 +38,8 @@ VALUES ?c { :p :q } ?a ?c ?b FILTER(?c = :p)
 ?a :p ?b FILTER NOT EXISTS { ?b :q+ ?a }
 ?a :p ?b FILTER NOT EXISTS { ?b :q/:p* :n1 }
 ?a :p+ ?b
+BIND(:absent AS ?a) ?a :p* ?b
+?a :p ?b { SELECT * { } VALUES ?b { :n1 :n2 } }
 ?a :p+ ?b FILTER(?a = :n1)
 { ?a :p* ?b } ?a :v ?c OPTIONAL { ?b :q ?d } FILTER(:n2 = ?d)
 ?a :p+ ?a BIND(1 AS ?b)
@@ -132,3 +135,15 @@ def test_nested_patterns_and_their_counts(tmp_path, seed):
     patterns = [random_pattern(chance, chance.choice([2, 3])) for _ in range(16)]
     counts = [f"SELECT ?a (COUNT(*) AS ?b) {{ {pattern} }} GROUP BY ?a" for pattern in patterns[:8]]
     assert_same_as_pyoxigraph(tmp_path, random_sources(chance), inserts(patterns + counts))
+
+
+def test_where_pyoxigraph_departs_from_the_standard(tmp_path):
+    patterns = [
+        "SELECT ?a (COUNT(*) AS ?b) { ?a :p|:q ?c } GROUP BY ?a",
+        "SELECT ?a (COUNT(DISTINCT *) AS ?b) { ?a :r [] } GROUP BY ?a",
+        "?a :absent* :absent BIND(3 AS ?b)",
+        "GRAPH ?g { ?a :p ?c MINUS { ?d :q ?e } } BIND(4 AS ?b)",
+    ]
+    run = saturate(tmp_path, {"data": ":a :p :b ; :q :b ; :r :b, :c ."}, inserts(patterns))
+    derived = {(s[len(EX) + 1 : -1], p[-2], o[1]) for s, p, o in triples(run) if "/out" in p}
+    assert derived == {("a", "0", "2"), ("a", "1", "1"), ("absent", "2", "3"), ("a", "3", "4")}

@@ -16,7 +16,8 @@ DATA = """:a :isbn "1" ; :year 1900 . :b :isbn "1" ; :year 1900 . :c :isbn "1" ;
 RULES = [
     """# @name same-isbn
     # One ISBN, one book.
-    INSERT { ?a owl:sameAs ?b } WHERE { ?a :isbn ?i . ?b :isbn ?i FILTER(?a != ?b) FILTER NOT EXISTS { ?a owl:sameAs ?b } }
+    INSERT { ?a owl:sameAs ?b }
+    WHERE { ?a :isbn ?i . ?b :isbn ?i FILTER(?a != ?b) FILTER NOT EXISTS { ?a owl:sameAs ?b } }
     """,
     "INSERT { ?a sw:link ?b } WHERE { GRAPH ?source { ?a :near+ ?b } }",
     "# @name years\nINSERT { ?a sw:rejected ?b } WHERE { ?a sw:link ?b ; :year ?x . ?b :year ?y FILTER(?x != ?y) }",

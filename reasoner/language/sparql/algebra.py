@@ -86,6 +86,11 @@ class AlgebraReader:
         if node.name in ("InlineData", "ValuesClause") and not node.var:
             # rdflib takes rows without columns for no rows.
             node.update(var=[self._made_variable(object())], value=["UNDEF"] * len(node.value or ()))
+        if node.name == "SubSelect" and node.valuesClause and not node.projection:
+            # rdflib's `SELECT *` leaves out the variables of a closing VALUES.
+            inner = CompValue("GroupOrUnionGraphPattern", graph=[node.where])
+            table = CompValue("InlineData", **node.pop("valuesClause"))
+            node["where"] = CompValue("GroupGraphPatternSub", part=[inner, table])
         return algebra.translatePath(node)
 
     def _made_variable(self, key: object) -> rdflib.Variable:

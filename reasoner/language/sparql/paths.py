@@ -50,8 +50,8 @@ class Walker:
         return bodies
 
     def _stay(self, body: Body, start: Term, end: Term) -> Body:
-        """The path of no steps, which a variable can take only at a node of the graph."""
-        if isinstance(start, Variable) and not body.nodes & {(start, self.graph), (end, self.graph)}:
+        """The path of no steps, which is there only at a node of the graph."""
+        if not body.nodes & {(start, self.graph), (end, self.graph)}:
             body = body.matching(self.statements.node(start, self.graph))
         return body.equating(start, end).with_nodes(self.graph, start, end)
 

@@ -105,7 +105,9 @@ class Solver:
             if not isinstance(triple.predicate, Path):
                 (body,) = walker.walk(body, term(triple.subject), term(triple.predicate), term(triple.object))
         paths = [triple for triple in triples if isinstance(triple.predicate, Path)]
-        return ((way, terms) for way in walk(body, paths))
+        # A term written at the end of a path reaches itself even if the graph does not have it.
+        written = [end for path in paths for end in (path.subject, path.object) if isinstance(end, Constant)]
+        return ((way, terms) for way in walk(body.with_nodes(scope.graph, *written), paths))
 
     def _join(self, pattern: patterns.Join, body: Body, scope: Scope) -> Iterator[Branch]:
         first, second = pattern.left, pattern.right
