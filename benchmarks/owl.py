@@ -19,6 +19,7 @@ owlrl.DeductiveClosure(owlrl.OWLRL_Semantics).expand(graph)
 graph.serialize("theirs.nt", format="nt", encoding="utf-8")
 """
 # Its own parser is its fastest way to load. That takes Turtle, of which N-Triples is a part.
+# It has no writer; this quick one will do, because LUBM's literals are plain strings that need no escapes.
 _REASONABLE = """
 import reasonable
 from rdflib import URIRef
@@ -26,7 +27,7 @@ reasoner = reasonable.PyReasoner()
 reasoner.load_file("data.ttl")
 with open("theirs.nt", "w", encoding="utf-8") as file:
     file.writelines(
-        f"<{s}> <{p}> <{o}> .\\n" if type(o) is URIRef else f"<{s}> <{p}> {o.n3()} .\\n"
+        f"<{s}> <{p}> <{o}> .\\n" if type(o) is URIRef else f'<{s}> <{p}> "{o}" .\\n'
         for s, p, o in reasoner.reason()
         if type(s) is URIRef
     )
