@@ -20,6 +20,7 @@ BUILT_IN = {
     "inferred": ("?a", "?b"),
     "inconsistent": ("?rule", "?subject"),
     "curates_links": ("?true",),
+    "distrusted_clue": ("?kind", "?property", "?clue"),
     "ignored_value": ("?where", "?value", "?reason"),
 }
 # Facts about the workspace and from `resolve`. Only a program that uses one with this arity gets them.

@@ -1,9 +1,10 @@
 """SPARQL rule files as rules and updates."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
 from reasoner.language.diagnostics import Diagnostic, RuleError, suggestion
+from reasoner.language.phases import plan
 from reasoner.language.predicates import PredicateChecker
 from reasoner.language.program import Program, RuleFile
 from reasoner.language.sparql.algebra import AlgebraReader
@@ -19,9 +20,13 @@ from reasoner.language.syntax import Rule, Span, Update
 class _Compiled:
     """`wide` computes more than `rules`, but its helpers do not depend on the pattern around them."""
 
-    span: Span
+    operation: Operation
     rules: list[Rule]
     wide: list[Rule]
+
+    @property
+    def span(self) -> Span:
+        return self.operation.span
 
 
 @dataclass
@@ -40,7 +45,7 @@ class SparqlReader:
             try:
                 compiled.append(self._compile(operation))
             except NotDatalogError as reason:
-                self.updates.append(Update(operation.name, operation.doc, operation.span, operation.text, str(reason)))
+                self._stage(operation, str(reason))
             except RuleError as error:
                 self.diagnostics += error.diagnostics
             except RecursionError:
@@ -51,7 +56,22 @@ class SparqlReader:
                 break
             for item in caught:
                 item.rules = item.wide
-        return [rule for item in compiled for rule in item.rules]
+        return self._without_entangled(compiled)
+
+    def _without_entangled(self, compiled: list[_Compiled]) -> list[Rule]:
+        """An ontology's rules can derive any triple from any other, so beside them a negation of triples is staged."""
+        while True:
+            rules = [rule for item in compiled for rule in item.rules]
+            cycles = _cycles([*self.others, *rules], plan) - _cycles(rules)
+            if not (caught := [item for item in compiled if item.span in cycles and _inserts_triples(item)]):
+                return rules
+            for item in caught:
+                self._stage(item.operation, "other rules can derive what it negates or aggregates from what it inserts")
+                compiled.remove(item)
+
+    def _stage(self, operation: Operation, reason: str) -> None:
+        self.updates.append(Update(operation.name, operation.doc, operation.span, operation.text, reason))
+        self.updates.sort(key=lambda update: (update.span.file, update.span.line, update.span.column))
 
     def _operations(self, files: Collection[RuleFile]) -> list[Operation]:
         operations = []
@@ -78,7 +98,7 @@ class SparqlReader:
         self.relations.update(
             atom.predicate for rule in (*rules, *wide) for atom in (rule.head, *rule.positive, *rule.negative)
         )
-        return _Compiled(operation.span, rules, wide)
+        return _Compiled(operation, rules, wide)
 
     def _warn_of_slips(
         self, operation: Operation, template: Sequence[Triple], pattern: Pattern, rules: Sequence[Rule]
@@ -98,7 +118,11 @@ class SparqlReader:
         self.diagnostics.append(Diagnostic("error", message, span, hint))
 
 
-def _cycles(rules: Sequence[Rule]) -> set[Span]:
+def _inserts_triples(item: _Compiled) -> bool:
+    return any(rule.head.predicate == "triple" for rule in item.rules)
+
+
+def _cycles(rules: Sequence[Rule], order: Callable[[Program], object] = stratify) -> set[Span]:
     """Where the rules negate or aggregate through recursion."""
     if not any(rule.negative or rule.aggregates for rule in rules):
         return set()
@@ -109,7 +133,7 @@ def _cycles(rules: Sequence[Rule]) -> set[Span]:
     try:
         # Rules with the wrong number of arguments are reported elsewhere, and cannot be ordered.
         if not faults:
-            stratify(Program(tuple(rules), checker.arities, (), (), {}, {}, ()))
+            order(Program(tuple(rules), checker.arities, (), (), {}, {}, ()))
     except RuleError as error:
         return {diagnostic.span for diagnostic in error.diagnostics}
     return set()
