@@ -58,9 +58,9 @@ def test_a_runaway_rule_is_stopped_and_the_run_before_is_kept(samewise, rule, op
 def test_ctrl_c_and_a_closed_pipe_are_quiet(samewise):
     (samewise.folder / "slow.dl").write_text("n(0) . n(?y) :- n(?x), ?y = ?x + 1 .")
     options = {"cwd": samewise.folder, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(
-        [SAMEWISE, "saturate", "--rules", "slow.dl", "--max-rounds", "1000000"], **options
-    ) as process:
+    # A background job inherits an ignored SIGINT.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen([SAMEWISE, "saturate", "--rules", "slow.dl", "--max-rounds", "20000"], **options) as process:
         process.stderr.readline()
         process.send_signal(signal.SIGINT)
         assert ("Traceback" in process.stderr.read(), process.wait()) == (False, 130)
