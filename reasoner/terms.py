@@ -15,6 +15,7 @@ from typing import NamedTuple
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 XSD = "http://www.w3.org/2001/XMLSchema#"
 RDF_TYPE = f"<{RDF}type>"
+OWL_SAME_AS = "<http://www.w3.org/2002/07/owl#sameAs>"
 
 KIND_BITS = 3
 KIND_MASK = 7

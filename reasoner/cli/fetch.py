@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from reasoner.cli import network, options, output
+from reasoner.cli import loading, network, options, output
 from reasoner.errors import SamewiseError
 
 # Each step is one more join for the endpoint.
@@ -49,10 +49,7 @@ def fetch(
     catalog = options.open_catalog(context, workspace, create=True)
     with output.progress("fetching") as progress:
         report = fetching.fetch(catalog, endpoint, selection, settings, source, progress)
-    for line in report.skipped:
-        output.warn(f"skipped: {line}")
-    for warning in report.warnings:
-        output.warn(f"warning: {warning}")
+    loading.warn_of(report)
     if as_json:
         output.report_json(asdict(report))
     else:

@@ -60,11 +60,15 @@ def load_inputs(
             catalog, inputs, source=source, format=format, skip_invalid=skip_invalid, memory=memory, progress=progress
         )
     for report in reports:
-        for line in report.skipped:
-            output.warn(f"skipped: {line}")
-        for warning in report.warnings:
-            output.warn(f"warning: {warning}")
+        warn_of(report)
     return reports
+
+
+def warn_of(report: "LoadReport") -> None:
+    for line in report.skipped:
+        output.warn(f"skipped: {line}")
+    for warning in report.warnings:
+        output.warn(f"warning: {warning}")
 
 
 def sources(

@@ -23,6 +23,22 @@ def accepted_links(run: SavedRun) -> str:
     return " UNION ".join(f"SELECT c0, c1 FROM {run.table(name).sql}" for name in _accepting(run))
 
 
+def candidate_links(run: SavedRun) -> str:
+    """A query for (c0, c1)."""
+    link, inferred = run.table("link"), run.table("inferred")
+    return f"SELECT c0, c1 FROM {link.sql}" + (f" UNION SELECT c0, c1 FROM {inferred.sql}" if inferred.rows else "")
+
+
+def condemned_links(run: SavedRun) -> str:
+    """A query for the candidates that are rejected, in either direction, or have a rotten end."""
+    rejected, rotten = run.table("rejected").sql, f"(SELECT c0 FROM {run.table('rotten').sql})"
+    pairs = f"SELECT c0, c1 FROM {rejected} UNION SELECT c1, c0 FROM {rejected}"
+    return (
+        f"SELECT l.c0, l.c1 FROM ({candidate_links(run)}) l LEFT JOIN ({pairs}) r ON l.c0 = r.c0 AND l.c1 = r.c1 "
+        f"WHERE r.c0 NOTNULL OR l.c0 IN {rotten} OR l.c1 IN {rotten}"
+    )
+
+
 def origins_table(run: SavedRun) -> str:
     return f"(SELECT unnest(range({len(run.origins)})) AS origin, {sql_strings(run.origins)} AS name)"
 

@@ -44,12 +44,12 @@ def resolution_of(run: SavedRun) -> Resolution:
                     queue.append(other)
         return found
 
-    sets, placed = [], set[str]()
+    sets, placed, all_seeds = [], set[str](), set(seeds)
     for seed in seeds:
         if seed not in placed:
             own = distances([seed]).keys()
             placed.update(own)
-            sets.append((sorted(own & set(seeds)), sorted(own)))
+            sets.append((sorted(all_seeds.intersection(own)), sorted(own)))
     return Resolution(sets, distances(seeds), links, [term for (term,) in facts_of(run, "rotten", 1)])
 
 

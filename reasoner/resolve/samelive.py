@@ -10,11 +10,10 @@ from reasoner.language.prefixes import WELL_KNOWN
 from reasoner.language.sparql.vocabulary import source_iri
 from reasoner.resolve.report import property_fates, resolution_of
 from reasoner.results.texts import facts_of, with_texts
-from reasoner.terms import RDF, RDF_TYPE, XSD, literal, split_literal
+from reasoner.terms import OWL_SAME_AS, RDF, RDF_TYPE, XSD, literal, split_literal
 
 SAME = "https://ns.inria.fr/same/same.owl#"
 _VOID = WELL_KNOWN["void"]
-_SAME_AS = f"<{WELL_KNOWN['owl']}sameAs>"
 
 
 def write_samelive(run: SavedRun, syntax: str, path: Path) -> int:
@@ -48,10 +47,10 @@ def _quads(run: SavedRun) -> Iterator[tuple[str, ...]]:
     stated = _sources_of_links(run)
     links = sorted((max(rounds[a], rounds[b]), a, b) for a, b in found.links if a in rounds and b in rounds)
     for index, (number, a, b) in enumerate(links):
-        yield a, _SAME_AS, b, _graph(number)
+        yield a, OWL_SAME_AS, b, _graph(number)
         if sources := [endpoints.get(name, name) for name in stated.get((a, b), ())]:
             # Plain reification, which every TriG parser reads, where the paper has RDF-star.
-            parts = [(RDF_TYPE, f"<{RDF}Statement>"), (f"<{RDF}subject>", a), (f"<{RDF}predicate>", _SAME_AS)]
+            parts = [(RDF_TYPE, f"<{RDF}Statement>"), (f"<{RDF}subject>", a), (f"<{RDF}predicate>", OWL_SAME_AS)]
             parts += [(f"<{RDF}object>", b), *((f"<{SAME}statementInDataset>", _dataset(name)) for name in sources)]
             yield from ((f"_:statement{index}", *part, _graph(number)) for part in parts)
     for kind, claimed, fate in property_fates(run):
@@ -60,7 +59,7 @@ def _quads(run: SavedRun) -> Iterator[tuple[str, ...]]:
 
 
 def _sources_of_links(run: SavedRun) -> dict[tuple[str, str], list[str]]:
-    predicate = run.dictionary.ids([_SAME_AS]).get(_SAME_AS, "NULL")
+    predicate = run.dictionary.ids([OWL_SAME_AS]).get(OWL_SAME_AS, "NULL")
     stated = with_texts(f"SELECT DISTINCT s, o, source FROM quads WHERE p = {predicate}", ["s", "o", "source"])
     found = run.database.all(f"SELECT s, o, list_sort(list(source)) FROM ({stated}) GROUP BY s, o")
     return {(a, b): sources for a, b, sources in found}

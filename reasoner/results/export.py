@@ -11,10 +11,10 @@ from reasoner.proofs.audit import accepted_links, create_audit, origins_table
 from reasoner.results import formats
 from reasoner.results.formats import RDF_FORMATS
 from reasoner.results.sets import iris_by_set
-from reasoner.results.texts import relation_texts, sql_bare, sql_is_iri, variable_names, with_texts
-from reasoner.terms import RDF_TYPE
+from reasoner.results.texts import relation_texts, sql_bare, sql_is_rdf, variable_names, with_texts
+from reasoner.terms import OWL_SAME_AS, RDF_TYPE, sql_string
 
-_SAME_AS = f"'<{WELL_KNOWN['owl']}sameAs>'"
+_SAME_AS = sql_string(OWL_SAME_AS)
 _PREFIXES: Mapping[str, str] = {name: WELL_KNOWN[name] for name in ("owl", "rdf", "rdfs", "xsd")}
 
 
@@ -84,6 +84,6 @@ def write_audit(run: SavedRun, syntax: str, path: Path) -> int:
 
 def _write_rdf(run: SavedRun, query: str, syntax: str, path: Path) -> int:
     table, _ = run.database.create(f"FROM ({query}) AS triples(c0, c1, c2)")
-    is_rdf = f"({sql_is_iri('c0')} OR starts_with(c0, '_')) AND {sql_is_iri('c1')}"
+    is_rdf = sql_is_rdf("c0", "c1")
     formats.write_triples(run.database, f"FROM {table} WHERE {is_rdf}", syntax, _PREFIXES, path)
     return int(run.database.one(f"SELECT count(*) FROM {table} WHERE NOT ({is_rdf})")[0])

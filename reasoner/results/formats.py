@@ -12,7 +12,9 @@ from reasoner.terms import XSD, sql_string
 
 TABLE_FORMATS = ("tsv", "csv", "json", "parquet")
 RDF_FORMATS = ("nt", "nq", "ttl", "trig", "rdf", "jsonld")
-_NUMBER = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
+# A cell that starts like this would run in a spreadsheet, unless it is only a number.
+FORMULA_START = r"^(\s*[=+@-]|[\t\r])"
+NUMBER = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
 _ALIASES = {
     **{"ntriples": "nt", "nquads": "nq", "turtle": "ttl", "rdfxml": "rdf", "xml": "rdf", "owl": "rdf"},
     **{"srj": "json", "tab": "tsv"},
@@ -131,7 +133,7 @@ def _joined(cells: Sequence[str], separator: str) -> str:
 def _spreadsheet_safe(text: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
     return (
-        f"CASE WHEN regexp_matches({text}, '^(\\s*[=+@-]|[\\t\\r])') AND NOT regexp_full_match({text}, '{_NUMBER}') "
+        f"CASE WHEN regexp_matches({text}, '{FORMULA_START}') AND NOT regexp_full_match({text}, '{NUMBER}') "
         f"THEN '''' || {text} ELSE {text} END"
     )
 

@@ -14,12 +14,12 @@ from fetchers.formats import format_of_file_name
 from fetchers.text import decode
 from reasoner.errors import SamewiseError
 from reasoner.language.prefixes import WELL_KNOWN
+from reasoner.terms import OWL_SAME_AS
 
 _IRI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:\S.*")
 _UNKNOWN = ("unknown", "")
 _LABEL_HEADINGS = ("entity", "set", "label", "cluster", "group", "class")
 _NO_MATCH = ("false", "no", "0", "0.0", "different", "<", ">", "%")
-_SAME_AS = f"{WELL_KNOWN['owl']}sameAs"
 _ALIGNMENT = "http://knowledgeweb.semanticweb.org/heterogeneity/alignment"
 
 
@@ -116,7 +116,7 @@ def _from_rdf(path: Path) -> Gold:
             if predicate.startswith(_ALIGNMENT):
                 name = predicate.removeprefix(_ALIGNMENT).lstrip("#")
                 cells.setdefault(subject, {})[name] = getattr(value, "value", "").strip()
-            elif predicate == _SAME_AS and isinstance(subject, NamedNode) and isinstance(value, NamedNode):
+            elif f"<{predicate}>" == OWL_SAME_AS and isinstance(subject, NamedNode) and isinstance(value, NamedNode):
                 links.append((subject.value, value.value))
     links += [
         (cell["entity1"], cell["entity2"])

@@ -10,6 +10,7 @@ from reasoner.engine.tables import Partition, Table
 from reasoner.language.diagnostics import suggestion
 from reasoner.language.program import Program
 from reasoner.language.syntax import Constant
+from reasoner.proofs.audit import candidate_links, condemned_links
 from reasoner.results.sets import members
 from reasoner.results.texts import facts_of, relation_texts
 from reasoner.terms import literal, split_literal
@@ -68,17 +69,10 @@ def _warnings(run: SavedRun, sources: Mapping[str, int]) -> Iterator[str]:
 
 def _link_counts(run: SavedRun) -> dict[str, int]:
     """One verdict can stand against a link in both directions, and a rotten IRI against many links."""
-    link, inferred, rejected, rotten = (run.table(name) for name in ("link", "inferred", "rejected", "rotten"))
-    if not (inferred.rows or rejected.rows or rotten.rows):
-        return {"links": link.rows, "rejected": 0}
-    links = f"SELECT c0, c1 FROM {link.sql}" + (f" UNION SELECT c0, c1 FROM {inferred.sql}" if inferred.rows else "")
-    pairs = f"SELECT c0, c1 FROM {rejected.sql} UNION SELECT c1, c0 FROM {rejected.sql}"
-    iris = f"(SELECT c0 FROM {rotten.sql})"
-    found = run.database.one(
-        f"SELECT count(*), count(*) FILTER (r.c0 NOTNULL OR l.c0 IN {iris} OR l.c1 IN {iris}) "
-        f"FROM ({links}) l LEFT JOIN ({pairs}) r ON l.c0 = r.c0 AND l.c1 = r.c1"
-    )
-    return {"links": found[0], "rejected": found[1]}
+    if not any(run.table(name).rows for name in ("inferred", "rejected", "rotten")):
+        return {"links": run.table("link").rows, "rejected": 0}
+    queries = {"links": candidate_links(run), "rejected": condemned_links(run)}
+    return {name: run.database.one(f"SELECT count(*) FROM ({query})")[0] for name, query in queries.items()}
 
 
 def _set_sizes(run: SavedRun, entry: Mapping[str, Any]) -> dict[str, int]:
@@ -97,7 +91,7 @@ def _contradictions(run: SavedRun) -> list[dict[str, Any]]:
     found = run.database.all(f"SELECT c0, count(*), min(c1, {_EXAMPLES}) FROM ({texts}) GROUP BY 1 ORDER BY 1")
     return [
         {
-            "rule": split_literal(rule).lexical if rule.startswith('"') else rule,
+            "rule": _label(rule),
             "count": count,
             "examples": [{"subject": subject, "fact": f"inconsistent({rule}, {subject})"} for subject in subjects],
         }
@@ -112,9 +106,13 @@ def _ignored_values(run: SavedRun) -> list[dict[str, Any]]:
     found = run.database.all(f"SELECT c2, count(*), min([c0, c1], {_EXAMPLES}) FROM ({texts}) GROUP BY 1 ORDER BY 1")
     return [
         {
-            "reason": split_literal(reason).lexical if reason.startswith('"') else reason,
+            "reason": _label(reason),
             "count": count,
             "examples": [{"where": where, "value": value} for where, value in examples],
         }
         for reason, count, examples in found
     ]
+
+
+def _label(term: str) -> str:
+    return split_literal(term).lexical if term.startswith('"') else term

@@ -64,3 +64,8 @@ def sql_bare(term: str) -> str:
 
 def sql_is_iri(term: str) -> str:
     return f"(starts_with({term}, '<') AND NOT starts_with({term}, '<<'))"
+
+
+def sql_is_rdf(subject: str, predicate: str) -> str:
+    """Rules can derive triples that RDF cannot state, such as one with a literal subject."""
+    return f"(({sql_is_iri(subject)} OR starts_with({subject}, '_')) AND {sql_is_iri(predicate)})"

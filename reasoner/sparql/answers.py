@@ -23,7 +23,7 @@ _RESULT_FORMATS = {
     "xml": ox.QueryResultsFormat.XML,
 }
 _WRITTEN_PREFIXES = {"sw": SW} | {name: WELL_KNOWN[name] for name in ("owl", "rdf", "rdfs", "xsd")}
-_FORMULA = re.compile(r"(?![+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?\Z)(\s*[=+@-]|[\t\r])")
+_FORMULA = re.compile(rf"(?!{formats.NUMBER}\Z){formats.FORMULA_START}")
 _LONGEST_LINE_BYTES = 1 << 25
 
 

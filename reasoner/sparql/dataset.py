@@ -8,14 +8,12 @@ import pyoxigraph as ox
 from reasoner.engine.database import sql_integers, sql_strings
 from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
-from reasoner.language.prefixes import WELL_KNOWN
 from reasoner.language.sparql.vocabulary import CLASS_RELATIONS, PROPERTY_RELATIONS, REJECTED, ROTTEN, SW, source_iri
-from reasoner.proofs.audit import accepted_links
+from reasoner.proofs.audit import accepted_links, condemned_links
 from reasoner.results.sets import members
-from reasoner.results.texts import relation_texts, sql_bare, sql_is_iri, with_texts
-from reasoner.terms import RDF_TYPE, split_literal, sql_string
+from reasoner.results.texts import relation_texts, sql_bare, sql_is_iri, sql_is_rdf, with_texts
+from reasoner.terms import OWL_SAME_AS, RDF_TYPE, split_literal, sql_string
 
-_SAME_AS = f"<{WELL_KNOWN['owl']}sameAs>"
 _DEFAULT_GRAPH = "''"
 _TRIPLE = ("c0", "c1", "c2")
 
@@ -48,7 +46,7 @@ def _lines(query: str) -> str:
     return (
         "SELECT s || ' ' || p || ' ' || o || ' ' || graph || ' .' AS line "
         f"FROM (SELECT s, p, o, unnest(graphs) AS graph FROM ({query}) AS part(s, p, o, graphs) "
-        f"WHERE ({sql_is_iri('s')} OR starts_with(s, '_')) AND {sql_is_iri('p')}) WHERE graph NOTNULL"
+        f"WHERE {sql_is_rdf('s', 'p')}) WHERE graph NOTNULL"
     )
 
 
@@ -75,13 +73,10 @@ def _statements(run: SavedRun) -> Iterator[str]:
 
 def _links(run: SavedRun) -> Iterator[str]:
     accepted = accepted_links(run)
-    stated = f"SELECT s, o FROM quads WHERE p = {run.dictionary.ids([_SAME_AS]).get(_SAME_AS, 'NULL')}"
-    candidates = " UNION ".join(f"SELECT c0, c1 FROM {run.table(name).sql}" for name in ("link", "inferred"))
+    stated = f"SELECT s, o FROM quads WHERE p = {run.dictionary.ids([OWL_SAME_AS]).get(OWL_SAME_AS, 'NULL')}"
     # Rules that accept nothing, such as a pack that only proposes links, have not rejected them either.
-    verdicts, rotten = run.table("rejected").sql, f"(SELECT c0 FROM {run.table('rotten').sql})"
-    pairs = f"(SELECT (c0, c1) FROM {verdicts} UNION ALL SELECT (c1, c0) FROM {verdicts})"
-    rejected = f"FROM ({candidates}) WHERE (c0, c1) IN {pairs} OR c0 IN {rotten} OR c1 IN {rotten}"
-    yield _pairs(f"({accepted}) EXCEPT {stated}", _SAME_AS, _DEFAULT_GRAPH, _graph("inferredLinks"))
+    rejected = condemned_links(run)
+    yield _pairs(f"({accepted}) EXCEPT {stated}", OWL_SAME_AS, _DEFAULT_GRAPH, _graph("inferredLinks"))
     yield _pairs(accepted, f"<{SW}acceptedLink>", _graph("links"))
     yield _pairs(f"({rejected}) EXCEPT ({accepted})", f"<{SW}rejectedLink>", _graph("links"))
 

@@ -7,13 +7,12 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
 
 from fetchers.web.failure import is_passing
 from fetchers.web.model import Answer, Question
-from reasoner.store.catalog import Catalog
+from reasoner.store.catalog import Catalog, timestamp
 
 Statement = tuple[str, str, str]
 
@@ -38,7 +37,7 @@ class FetchLog:
     def sources(self) -> list[FetchedSource]:
         schemas = {name for (name,) in self._rows("SELECT DISTINCT source FROM fetches WHERE question IS NULL")}
         found = self._rows("SELECT source, count(*), max(fetched_at) FROM fetched GROUP BY source ORDER BY source")
-        return [FetchedSource(name, name in schemas, count, _date(when)) for name, count, when in found]
+        return [FetchedSource(name, name in schemas, count, timestamp(when)) for name, count, when in found]
 
     def entries(self) -> list[dict[str, Any]]:
         """Every fetch, oldest first."""
@@ -47,7 +46,7 @@ class FetchLog:
             "FROM fetches LEFT JOIN questions ON questions.id = question ORDER BY fetches.id"
         )
         fields = ("time", "source", "status", "terms", "statements", "seconds", "error")
-        return [dict(zip(fields, (_date(when), *rest), strict=True)) for when, *rest in found]
+        return [dict(zip(fields, (timestamp(when), *rest), strict=True)) for when, *rest in found]
 
     def answered(self, since: float) -> list[tuple[str, Question]]:
         """The questions that need not be asked again, by endpoint."""
@@ -147,7 +146,3 @@ class LogWriter:
 def _question_row(question: Question) -> tuple[str, str, str, str]:
     fields = question.direction, json.dumps(question.properties), json.dumps(question.terms)
     return hashlib.sha256(" ".join(fields).encode()).hexdigest()[:32], *fields
-
-
-def _date(seconds: float) -> str:
-    return datetime.fromtimestamp(seconds, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
