@@ -67,6 +67,8 @@ def _grouped(item: Aggregate, keys: Sequence[Variable], matches: Operand, contex
         value = f"{item.function}({column})"
     elif ordering:
         value = f"arg_{item.function}({column}, {expressions.order_key(rows.text(argument), kinds)})"
+    elif item.function == "list":
+        value = expressions.listing(rows.text(argument))
     elif item.function == "sum" and only_small:
         value = f"'\"' || sum({column} >> {KIND_BITS}) || '\"^^<{XSD}integer>'"
     else:
@@ -75,7 +77,7 @@ def _grouped(item: Aggregate, keys: Sequence[Variable], matches: Operand, contex
     query = rows.select([*columns, f"{value} AS result", str(matches.highest)])
     query += f" GROUP BY {', '.join(columns)}" if keys else " HAVING count(*) > 0"
     variables = (*keys, item.target)
-    if item.function in ("sum", "avg"):
+    if item.function in ("sum", "avg", "list"):
         return store(f"FROM ({query}) WHERE result NOTNULL", variables, [len(keys)], matches.highest)
     return replace(
         matches, sql=query, variables=variables, kinds=(*(rows.kinds[key] for key in keys), kinds), distinct=True

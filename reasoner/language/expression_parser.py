@@ -10,7 +10,7 @@ from reasoner.language.syntax import Constant, Variable
 from reasoner.language.term_parser import MAX_DEPTH, TermParser
 from reasoner.language.tokens import Token, TokenizedText
 
-AGGREGATES = ("count", "sum", "min", "max", "avg")
+AGGREGATES = ("count", "sum", "min", "max", "avg", "list")
 COMPARISON = 3
 UNARY = 6
 PRECEDENCE = {

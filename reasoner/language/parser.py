@@ -9,6 +9,7 @@ from reasoner.language.diagnostics import Diagnostic, RuleError, fail, suggestio
 from reasoner.language.expression_parser import COMPARISON, PREDICATE_TOKENS, ExpressionParser
 from reasoner.language.prefixes import Namespaces
 from reasoner.language.statements import (
+    DEMAND_EXAMPLE,
     BodyPart,
     ImportOption,
     ImportStatement,
@@ -47,6 +48,7 @@ class _FileParser(ExpressionParser):
             "@import": self._import,
             "@output": self._output,
             "@export": self._export,
+            "@demand": self._demand,
         }
 
     def parse(self) -> ParsedFile:
@@ -220,6 +222,17 @@ class _FileParser(ExpressionParser):
             self._file.broken_parameters.add(name)
             raise
         self._file.parameters.append(ParameterStatement(name, self.span_of(token), default, allowed))
+
+    def _demand(self) -> None:
+        self.anonymous_numbers = count(1)
+        if self.token.kind not in PREDICATE_TOKENS:
+            raise self.unexpected("the head of the facts to give", DEMAND_EXAMPLE)
+        head = self.application()
+        self.expect(":-", hint=DEMAND_EXAMPLE)
+        body = [self._body_part()]
+        while self.accept(","):
+            body.append(self._body_part())
+        self._file.demands.append(RuleStatement(None, "", head.span, (head,), tuple(body)))
 
     def _output(self) -> None:
         while True:

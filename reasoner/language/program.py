@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from types import MappingProxyType
 
+from reasoner.language.demands import check_demand, demanded_facts
 from reasoner.language.diagnostics import Diagnostic, RuleError
 from reasoner.language.expressions import Resolver
 from reasoner.language.imports import check_import
@@ -61,7 +62,7 @@ def read_program(
     defined = {
         *BUILT_IN,
         *SUPPLIED,
-        *(head.name for file in parsed for statement in file.rules for head in statement.heads),
+        *(head.name for file in parsed for statement in (*file.rules, *file.demands) for head in statement.heads),
         *(statement.predicate for file in parsed for statement in file.imports),
     }
     resolver = Resolver(parameters, diagnostics, defined)
@@ -76,7 +77,8 @@ def read_program(
         rules += reader.read(sparql)
         defined |= reader.relations - taken
         updates, prefixes = reader.updates, reader.prefixes | prefixes
-    for rule in rules:
+    demands = [rule for file in parsed for statement in file.demands if (rule := check_demand(statement, resolver))]
+    for rule in (*demands, *rules):
         checker.add_rule(rule)
     imports = [
         _add_import(table, checker, check_imports, diagnostics)
@@ -91,7 +93,7 @@ def read_program(
     if any(diagnostic.severity == "error" for diagnostic in diagnostics):
         raise RuleError(diagnostics)
     return Program(
-        tuple(rules),
+        (*rules, *demanded_facts(demands, rules)),
         checker.arities,
         tuple(dict.fromkeys(predicate for predicate, _ in outputs if predicate in checker.arities)),
         tuple(imports),

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from reasoner.language.prefixes import Namespaces
 from reasoner.language.syntax import Constant, Span, Variable
 
+DEMAND_EXAMPLE = "write `@demand asked(?property) :- value(_, ?property, _) .`"
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -82,6 +84,7 @@ class ParsedFile:
     name: str
     namespaces: Namespaces
     rules: list[RuleStatement] = field(default_factory=list)
+    demands: list[RuleStatement] = field(default_factory=list)
     parameters: list[ParameterStatement] = field(default_factory=list)
     imports: list[ImportStatement] = field(default_factory=list)
     outputs: list[tuple[str, Span]] = field(default_factory=list)

@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 
 from reasoner import SamewiseError
+from tests.support.checker import text_of
 from tests.support.running import saturate
 
 
@@ -41,6 +42,35 @@ def test_aggregates(tmp_path, head, expected):
     assert result["r"] == expected
     row = result.run.relation("r")[0]
     assert result.run.explain_fact(f"r({', '.join(term.n3() for term in row)})").premises
+
+
+def test_a_list_tells_sets_apart(tmp_path):
+    rules = r"""v(:a, "x") . v(:a, "y") . v(:b, "y") . v(:b, "x") . v(:c, "x\", \"y") . v(:d, 10) . v(:d, 9) .
+        v(:e, "é\n\\"@fr) . v(:e, :z) . v(:e, "z") . two(1) . two(2) .
+        r(?g, #list(?v)) :- v(?g, ?v), two(_) . equal(?g, ?h) :- r(?g, ?set), r(?h, ?set), STR(?g) < STR(?h) ."""
+    result = saturate(tmp_path, rules=rules)
+    integer = "<http://www.w3.org/2001/XMLSchema#integer>"
+    assert dict(result["r"]) == {
+        "a": '"x", "y"',
+        "b": '"x", "y"',
+        "c": r'"x\", \"y"',
+        "d": f'"10"^^{integer}, "9"^^{integer}',
+        "e": r'"z", "é\n\\"@fr, <http://example.org/z>',
+    }
+    assert result["equal"] == {("a", "b")}
+    for row in result.run.relation("r"):
+        assert result.checker().check(result.run.explain_fact(f"r({', '.join(map(text_of, row))})")) > 1
+
+
+def test_only_what_is_demanded_is_derived(tmp_path):
+    rules = """@demand asked(?p) :- field(_, ?p, _) . @demand never(?x) :- field(?x, _, _) .
+        field(?x, ?p, ?v) :- asked(?p), triple(?x, ?p, ?v) .
+        named(?x) :- field(?x, :name, _), ~never(?x) ."""
+    result = saturate(tmp_path, ":a :name 1 ; :age 2 .", rules=rules)
+    assert result["field"] == {("a", "name", 1)}
+    proof = result.run.explain_fact("named(<http://example.org/a>)")
+    assert result.checker().check(proof) == 4
+    assert proof.premises[0].premises[0].source.endswith("rules.dl:3")
 
 
 def test_an_aggregate_over_nothing_gives_nothing(tmp_path):

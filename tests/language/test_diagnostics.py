@@ -20,6 +20,14 @@ a(?y) :- link(?x, _), ?y = ?z + ?x .           => ?z => not bound => positive at
 a(?x) .                                        => ?x => not bound => positive atom
 a(_) :- link(_, _) .                           => _ => can only be => named variable
 a(1) :- ~rotten(?y), ~same(?y, 1) .            => ?y => several negated atoms => write `_`
+@demand a(?y) :- link(?x, _) .                 => ?y => not bound => positive atom
+@demand a(?x) :- link(?x, _), rotten(?x) .     => a => one head and one atom => @demand asked
+@demand a(?x) :- link(?x, _), ?x > 1 .         => a => one head and one atom => @demand asked
+@demand a(STR(?x)) :- link(?x, _) .            => a => only variables and constants => @demand asked
+@demand a(1) :- ~link(_, _) .                  => a => without `~` => @demand asked
+@demand a(?x) :- link(?x) .                    => link => takes 2 => link(?a, ?b)
+@demand quad(?x, 1, 1, 1) :- link(?x, _) .     => quad => read-only => triple
+@demand ?x :- link(?x, _) .                    => ?x => the head => @demand asked
 a(?x) :- link(?x) .                            => link => takes 2 => link(?a, ?b)
 a(1) . a(1, 2) .                               => a => but 1 at my.dl:1 => same number
 a() .                                          => a => at least one argument => a(true)

@@ -102,6 +102,8 @@ class Checker:
         }
         if item.function == "count":
             return literal(str(len(rows)), f"{XSD}integer")
+        if item.function == "list":
+            return literal(", ".join(sorted(row[0] for row in rows)))
         listed = " ".join(row[0] for row in rows)
         return _select(f"SELECT ({item.function}(?x) AS ?value) {{ VALUES ?x {{ {listed} }} }}")
 

@@ -1,6 +1,6 @@
 """Compiles the rule language's expressions to SQL that no data can make raise: an error is NULL."""
 
-from reasoner.engine.expressions.aggregates import order_key, total
+from reasoner.engine.expressions.aggregates import listing, order_key, total
 from reasoner.engine.expressions.compiler import (
     Scope,
     Value,
@@ -17,6 +17,7 @@ __all__ = [
     "compile_condition",
     "compile_value",
     "is_defined",
+    "listing",
     "order_key",
     "term_id",
     "term_text",

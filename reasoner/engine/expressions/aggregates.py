@@ -1,11 +1,11 @@
-"""What `#min`, `#max`, `#sum` and `#avg` need to know about values."""
+"""What `#min`, `#max`, `#sum`, `#avg` and `#list` need to know about values."""
 
 from typing import Literal
 
 from reasoner.engine.expressions import dates, fixed_point, numbers
 from reasoner.engine.expressions.fixed_point import FRACTION_DIGITS
 from reasoner.engine.expressions.numbers import Number, Rank
-from reasoner.engine.expressions.operands import ANY_KIND, of_number, of_text
+from reasoner.engine.expressions.operands import ANY_KIND, of_number, of_string, of_text
 from reasoner.engine.expressions.sql import (
     Sql,
     case,
@@ -64,6 +64,12 @@ def order_key(text_sql: str, kinds: frozenset[Kind] = ANY_KIND) -> str:
         otherwise=_sort_key(6, term.text),
     )
     return render(key)
+
+
+def listing(text_sql: str) -> str:
+    """An aggregate that gives the text of a string that lists the terms."""
+    joined = f"array_to_string(list_sort(list({text_sql}), 'ASC'), ', ')"
+    return render(of_string(column(joined)).text)
 
 
 def total(function: Literal["sum", "avg"], text_sql: str) -> str:
