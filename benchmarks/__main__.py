@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks import owl, peers, resolving, scale
+from benchmarks import linkkeys, owl, peers, resolving, scale
 
 
 def print_row(cells: Sequence[str]) -> None:
@@ -20,10 +20,13 @@ def print_heading(*cells: str) -> None:
 
 
 def main() -> None:
-    everything = [*peers.WORKLOADS, "scale", "resolve", "owl"]
+    everything = [*peers.WORKLOADS, "scale", "resolve", "owl", "linkkeys"]
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", default=everything, help=f"some of: {', '.join(everything)}")
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument(
+        "--people", type=int, nargs="+", default=linkkeys.SIZES, metavar="N", help="the sizes for linkkeys"
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(everything):
         parser.error(f"no benchmark is called {', '.join(unknown)}")
@@ -52,6 +55,10 @@ def main() -> None:
         if "owl" in arguments.parts:
             print_heading(*owl.HEADING)
             for row in owl.rows(Path(scratch), arguments.repeats):
+                print_row(row)
+        if "linkkeys" in arguments.parts:
+            print_heading(*linkkeys.HEADING)
+            for row in linkkeys.rows(Path(scratch), arguments.repeats, arguments.people):
                 print_row(row)
 
 

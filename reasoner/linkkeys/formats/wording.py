@@ -20,12 +20,16 @@ def with_prefixes(prefixes: Mapping[str, str], iris: Iterable[str]) -> dict[str,
     """The given and the well-known prefixes, and a new one for each namespace of `iris` that has none."""
     known = WELL_KNOWN | {name: space for name, space in prefixes.items() if _PORTABLE_PREFIX.fullmatch(name)}
     for iri in sorted(set(iris)):
-        namespace = iri.removesuffix(_local_name(iri))
+        namespace = namespace_of(iri)
         if ":" not in namespace or not iri_text(iri, known).startswith("<"):
             continue
         if not iri_text(iri, {"new": namespace}).startswith("<"):
             known[unused(_prefix_for(namespace), known)] = namespace
     return known
+
+
+def namespace_of(iri: str) -> str:
+    return iri.removesuffix(_local_name(iri))
 
 
 def used_prefixes(prefixes: Mapping[str, str], iris: Iterable[str]) -> dict[str, str]:
