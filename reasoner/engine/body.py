@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
-from reasoner.engine import expressions, join_order, negation
+from reasoner.engine import expressions, join_order, negation, stars
 from reasoner.engine.equalities import with_join_keys
 from reasoner.engine.operands import Context, Operand, scan, scan_members
 from reasoner.engine.rows import BuildSide, Rows
@@ -11,6 +12,8 @@ from reasoner.engine.tables import Partition, Relation
 from reasoner.language.syntax import Rule, Variable, variables_in
 
 SET_NUMBER = "#set"
+_WIDE_STEP = 1.5
+_LONG_BODY = 8  # operands; with so many, a bad order is costly even on small tables
 
 
 def tested_variables(rule: Rule) -> set[Variable]:
@@ -81,14 +84,26 @@ def join(
     context: Context,
     first: Operand | None = None,
     build: BuildSide = "smaller",
+    wanted: Collection[Variable] | None = None,
 ) -> Rows:
+    """If `wanted` is given, the rows may lack the other variables."""
+    if len(operands) >= _LONG_BODY:
+        context = replace(context, statistics=context.statistics.for_small_tables_too())
     steps = join_order.plan(operands, context.statistics, first)
+    steps = steps if first else stars.improved(steps, context)
     rows = Rows(context, steps[0][0] if steps else None, build)
     bindings, conditions, negated = list(rule.bindings), list(rule.conditions), list(rule.negative)
     bound = {variable for atom in rule.positive for variable in atom.variables} | dict(bindings).keys()
-    for step in (None, *steps[1:]):
-        if step:
-            rows.join(*step)
+    for index in range(len(steps) or 1):
+        # Only a long body can multiply the values of one condition by those of the next.
+        if wanted is not None and 2 <= index < len(steps) - 1 and steps[index][1] >= _WIDE_STEP * rows.estimate:
+            pending = replace(rule, conditions=tuple(conditions), negative=tuple(negated))
+            ahead = (variable for operand, _ in steps[index:] for variable in operand.variables)
+            if rows.kinds.keys() - (needed := {*wanted, *ahead, *tested_variables(pending)}):
+                rows = Rows(context, rows.operand(list(rows.kinds)).reduced_to(needed), build)
+                bindings = list(rule.bindings)
+        if index:
+            rows.join(*steps[index])
         for binding in list(bindings):
             if all(map(rows.has, variables_in(binding[1]))):
                 rows.bind(*binding)

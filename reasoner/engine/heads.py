@@ -42,9 +42,9 @@ class Deriver:
         if operands is None:
             return None
         late = split_late(rule, inputs, operands)
-        rows = body.join(rule, operands, self._relations, self.context)
-        if late:
-            wanted = [variable for variable in dict.fromkeys([*wanted, *late.variables]) if rows.has(variable)]
+        wanted = list(dict.fromkeys([*wanted, *(late.variables if late else ())]))
+        rows = body.join(rule, operands, self._relations, self.context, wanted=wanted)
+        wanted = list(filter(rows.has, wanted))
         matches = self._project(rule, rows, wanted, budget)
         if rule.aggregates:
             matches = aggregate(rule, matches, late, self.context, self._store)

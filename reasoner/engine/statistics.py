@@ -1,6 +1,7 @@
 """Sizes for planning joins: guessed, or measured on the data."""
 
 from collections.abc import Sequence
+from copy import copy
 from math import isqrt
 
 from reasoner.engine.database import Database
@@ -10,8 +11,21 @@ _TOO_SMALL_TO_MATTER = 1000
 _LARGE_TABLE = 20_000
 
 
+def sampling_step(rows: int) -> int:
+    """One row in so many is enough to see how often two rows agree."""
+    return max(1, rows // (8 * isqrt(rows) + _TOO_SMALL_TO_MATTER))
+
+
 class Guesses:
     """Costs no query, for plans that start from a few facts."""
+
+    too_small_to_matter = _TOO_SMALL_TO_MATTER
+
+    def for_small_tables_too(self) -> "Guesses":
+        """Shares what it has measured with this one."""
+        thorough = copy(self)
+        thorough.too_small_to_matter = 0
+        return thorough
 
     def size(self, query: str, rows: int, kinds: tuple[Kinds, ...]) -> tuple[int, tuple[Kinds, ...]]:
         """The rows and kinds of a selection from a table that has the given ones."""
@@ -57,13 +71,13 @@ class Statistics(Guesses):
 
     def fan_out(self, query: str, rows: int, width: int, keys: Sequence[int]) -> float:
         """The mean is over rows, not keys, so one hub raises it as much as it raises the cost of a join."""
-        if rows <= _TOO_SMALL_TO_MATTER:
+        if rows <= self.too_small_to_matter:
             return super().fan_out(query, rows, width, keys)
         # A table that has not doubled keeps its figure, which spares a query in most rounds of a recursion.
         memo = query, rows.bit_length(), *keys
         if memo not in self._fan_outs:
             names = column_names(width)
-            step = max(1, rows // (8 * isqrt(rows) + _TOO_SMALL_TO_MATTER))
+            step = sampling_step(rows)
             (others,) = self._database.one(
                 f"SELECT sum(n * (n - 1)) / sum(n) FROM (SELECT count(*) AS n "
                 f"FROM ({query}) AS sampled({', '.join(names)}) WHERE hash({', '.join(names)}) % {step} = 0 "

@@ -1,11 +1,12 @@
 """Finds what a rule matched to derive some facts, by running its body from their terms."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from reasoner.engine import body
+from reasoner.engine.arms import connected
 from reasoner.engine.database import sql_rows
 from reasoner.engine.dictionary import Dictionary
 from reasoner.engine.operands import Context, Operand
@@ -14,11 +15,12 @@ from reasoner.engine.rows import Rows, column_of
 from reasoner.engine.saved import SavedRun
 from reasoner.engine.statistics import Guesses
 from reasoner.engine.tables import Relation, column_names
-from reasoner.language.syntax import Call, Constant, Rule, Term, Variable
+from reasoner.language.syntax import Call, Constant, Rule, Term, Variable, variables_in
 from reasoner.proofs.steps import Fact, Step
 from reasoner.terms import KIND_MASK, Kind
 
 SHOWN_MATCHES = 5
+_FEW_PARTS = 2
 _GOAL, _HEIGHT = Variable("#goal"), Variable("#height")
 
 Match = dict[Variable, Any]
@@ -32,19 +34,30 @@ def find_steps(run: SavedRun, rule: Rule, inputs: Sequence[Relation], heights: M
     context = Context(run.dictionary, Guesses())
     stored = list(dict.fromkeys(variable for atom in rule.positive for variable in atom.variables))
     pinned, first = _pinned_to(rule, stored, [[index, heights[fact], *fact.ids] for index, fact in enumerate(goals)])
-    operands = body.operands_of(pinned, inputs, stored, context, first.variables)
-    if operands is None:
-        return {}
-    rows = body.join(pinned, operands, _as_the_rule_saw_them(run, rule, heights), context, first, build="rows")
-    matches = _lowest_matches(rows, stored, every=bool(rule.aggregates))
-    # Ids depend on the order of loading, so ties are broken by text.
-    tied = (match[variable] for found in matches.values() if len(found) > 1 for match in found for variable in stored)
-    texts = run.dictionary.texts(tied)
-    steps = {}
-    for index, found in matches.items():
-        found.sort(key=lambda match: [texts.get(match[variable]) for variable in stored])
-        steps[goals[index]] = _step(rule, found, run.dictionary)
-    return steps
+    relations = _as_the_rule_saw_them(run, rule, heights)
+    matches: dict[int, list[Match]] = {index: [{}] for index in range(len(goals))}
+    for part in _independent_parts(pinned, first.variables):
+        own_inputs = [relation if index in part else None for index, relation in enumerate(inputs)]
+        operands = body.operands_of(pinned, own_inputs, stored, context, first.variables)
+        if operands is None:
+            return {}
+        rows = body.join(pinned, operands, relations, context, first, build="rows")
+        found = _lowest_matches(rows, list(filter(rows.has, stored)), every=bool(rule.aggregates))
+        matches = {index: [matches[index][0] | match for match in found[index]] for index in found if index in matches}
+    return {goals[index]: _step(rule, found, run.dictionary) for index, found in matches.items()}
+
+
+def _independent_parts(rule: Rule, known: Collection[Variable]) -> list[Collection[int]]:
+    """Groups of atoms that share only known variables, if there are many: their matches would multiply."""
+    items = [
+        *(atom.variables for atom in (*rule.positive, *rule.negative)),
+        *(variables_in(condition) for condition in rule.conditions),
+        *((variable, *variables_in(value)) for variable, value in rule.bindings),
+    ]
+    atoms = range(len(rule.positive))
+    groups = connected([set(variables) - set(known) for variables in items])
+    parts: list[Collection[int]] = [part for group in groups if (part := set(group) & set(atoms))]
+    return parts if sum(len(part) > 1 for part in parts) > _FEW_PARTS and not rule.aggregates else [atoms]
 
 
 def _as_the_rule_saw_them(run: SavedRun, rule: Rule, heights: Mapping[Fact, int]) -> Mapping[str, Relation]:
@@ -87,6 +100,11 @@ def _lowest_matches(rows: Rows, stored: Sequence[Variable], every: bool) -> dict
     matches = defaultdict(list)
     for index, *values in set(rows.context.dictionary.database.all(query)):
         matches[index].append(dict(zip([*stored, *rows.values], values, strict=True)))
+    # Ids depend on the order of loading, so ties are broken by text.
+    tied = (match[variable] for found in matches.values() if len(found) > 1 for match in found for variable in stored)
+    texts = rows.context.dictionary.texts(tied)
+    for found in matches.values():
+        found.sort(key=lambda match: [texts.get(match[variable]) for variable in stored])
     return matches
 
 

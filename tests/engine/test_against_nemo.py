@@ -5,8 +5,9 @@ import random
 
 import pytest
 
+from reasoner.engine import stars, statistics
 from tests.support.checker import text_of
-from tests.support.programs import random_program
+from tests.support.programs import random_keys, random_program
 from tests.support.running import saturate
 
 SEEDS = range(int(os.environ.get("SAMEWISE_TEST_SEEDS", "40")))
@@ -37,6 +38,23 @@ def test_proofs_hold(tmp_path, seed):
     checker = result.checker()
     for fact in random.Random(seed).sample(facts, min(len(facts), 5)):
         assert checker.check(result.run.explain_fact(fact)) > 1, text
+
+
+@pytest.mark.parametrize("seed", SEEDS[::5])
+def test_keys_joined_as_stars(tmp_path, nemo, monkeypatch, seed):
+    """The thresholds are lowered, so that small tables get the plans of large ones."""
+    monkeypatch.setattr(statistics.Guesses, "too_small_to_matter", 0)
+    monkeypatch.setattr(stars, "_HARMLESS_GROWTH", 0)
+    joined, built = stars._joined, []
+    monkeypatch.setattr(stars, "_joined", lambda star, context: built.append(star) or joined(star, context))
+    text, predicates = random_keys(seed)
+    result = saturate(tmp_path, rules=text)
+    assert built
+    assert our_facts(result, predicates) == nemo_facts(nemo, text, predicates), text
+    checker = result.checker()
+    for name in ("k", "shown"):
+        for row in result.run.relation(name)[:1]:
+            assert checker.check(result.run.explain_fact(f"{name}({', '.join(map(text_of, row))})")) > 1, text
 
 
 LONG_RECURSIONS = {

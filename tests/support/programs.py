@@ -29,6 +29,38 @@ def random_program(seed):
     return "\n".join(lines), derived
 
 
+def random_keys(seed):
+    """Rules that compare two records on several conditions, some of them recursive, and the derived predicates."""
+    chance = random.Random(seed)
+    records, values = ([f"<http://e.example/{kind}{n}>" for n in range(size)] for kind, size in (("r", 30), ("v", 4)))
+    lines = [f"u({record}) ." for record in chance.sample(records, 20)]
+    lines += [f"e({', '.join(chance.choices(values, k=2))}) ." for _ in range(2)]
+    for field, most in enumerate([1, 1, 1, 1, 2, 3]):
+        for record in records:
+            lines += [f"f{field}({record}, {value}) ." for value in chance.sample(values, chance.randint(1, most))]
+    lines += [f"g({record}, {other}) ." for record in records for other in chance.sample(records, 1)]
+    lines += [f"s({term}, {term}) ." for term in (*records, *values)]
+    lines += ["s(?x, ?y) :- e(?x, ?y) . s(?y, ?x) :- s(?x, ?y) . s(?x, ?z) :- s(?x, ?y), s(?y, ?z) ."]
+    conditions = [
+        *["f{p}(?a, ?x{n}), f{p}(?b, ?x{n})"] * 4,
+        "f{p}(?a, ?x{n}), f{q}(?b, ?x{n}), ~e(?x{n}, _)",
+        "f{p}(?a, ?x{n}), f{p}(?b, ?y{n}), s(?x{n}, ?y{n})",
+        "g(?a, ?x{n}), g(?b, ?y{n}), s(?x{n}, ?y{n})",
+        "f{p}(?a, ?x{n}), f{q}(?b, ?y{n}), e(?x{n}, ?y{n})",
+        "f{p}(?a, ?x{n}), f{p}(?b, ?y{n}), STR(?x{n}) = STR(?y{n})",
+        "g(?a, ?y{n}), f{p}(?y{n}, ?x{n}), g(?b, ?z{n}), f{p}(?z{n}, ?x{n})",
+    ]
+    heads = {"k": "?a, ?b", "shown": "?a, ?b, ?x0", "n": "?a, #count(?b)", "s": "?a, ?b"}
+    for name, terms in heads.items():
+        body = [
+            condition.format(n=n, p=chance.randrange(6), q=chance.randrange(6))
+            for n, condition in enumerate(chance.choices(conditions, k=chance.randint(2, 5)))
+        ]
+        body += chance.sample(["u(?a)", "~u(?b)", "?a != ?b", "f5(?b, ?other)"], chance.randint(0, 2))
+        lines.append(f"{name}({terms}) :- {', '.join(chance.sample(body, len(body)))} .")
+    return "\n".join(lines), list(heads)
+
+
 def _body(chance, positive, negative, constants):
     atoms, bound = [], []
     for _ in range(chance.choice([1, 2, 2, 3])):
