@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import takewhile
 
 from reasoner.language.packs import find_rule_files
+from reasoner.language.parser import parse_file
 from reasoner.language.program import read_program
 from reasoner.language.syntax import Atom, Call, Constant, Rule, Span, Term, Variable
 from reasoner.linkkeys.formats.key_file import KeyFile
@@ -15,7 +16,7 @@ from reasoner.linkkeys.model import RESOURCE, TERM, BestMatch, Condition, Key, P
 from reasoner.terms import Kind, kind_of, split_literal
 
 _DEFINITIONS = ("key_class", "key_source", "key_inverse", "key_composition")
-_FACTS = (*_DEFINITIONS, "key_one_match", "key_evidence", "link_key", "key_condition", "key_asked")
+_FACTS = (*_DEFINITIONS, "key_one_match", "key_evidence", "link_key", "key_condition")
 _COMPARISONS = {"key_field": "key_same", "key_field_set": "key_same_set"}
 _LONGEST_PATH = 100
 
@@ -28,8 +29,10 @@ def read_rules(path: pathlib.Path) -> KeyFile:
     files = find_rule_files((), [path])
     program, own = read_program(files), files[-1]
     statements: dict[Span, list[Rule]] = defaultdict(list)
+    # The facts that @demand adds have places in the file too, but are none of its statements.
+    written = {statement.span for statement in parse_file(own.name, own.text, []).rules}
     for rule in program.rules:
-        if rule.span.file == own.name:
+        if rule.span in written:
             statements[rule.span].append(rule)
     lines = own.text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     found = KeyFile(program.prefixes, rules=program.rules)

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
@@ -74,21 +74,23 @@ class NormalForms:
             raise _NotSparqlError
         if not all(choices):
             return
-
-        def text(expression: Expression) -> str:
-            written = format_expression(_standard(expression), {"xsd": XSD}, names)
-            self.differences |= {_PATTERNS: None} if r"\\b" in written or "(?:" in written else {}
-            return written
-
-        self.differences |= {_ACCENTS: None} if "NORMALIZE" in called else {}
-        lines = [f"BIND({text(value)} AS {names[name]})" for name, value in rule.bindings]
+        steps: list[tuple[Variable, Expression]] = []
+        for name, value in rule.bindings:
+            standard = _standard(value, steps, depth)
+            steps.append((name, standard))
+        tests = [_standard(condition, steps, depth) for condition in rule.conditions]
+        lines = [f"BIND({_text(value, names)} AS {_text(name, names)})" for name, value in steps]
         # An error drops a rule's match, but only leaves a variable of SPARQL unbound.
-        lines += [f"FILTER({' && '.join(f'BOUND({names[name]})' for name, _ in rule.bindings)})"] * bool(lines)
-        lines += [f"FILTER({text(condition)})" for condition in rule.conditions]
+        lines += [f"FILTER({' && '.join(f'BOUND({names[name]})' for name, _ in rule.bindings)})"] * bool(rule.bindings)
+        lines += [f"FILTER({_text(test, names)})" for test in tests]
+        if "NORMALIZE" in called:
+            self.differences[_ACCENTS] = None
+        if any(r"\\b" in line or "(?:" in line for line in lines):
+            self.differences[_PATTERNS] = None
         for parts in product(*choices):
             before = [line for part in parts for line in part.lines]
             unsorted = "NORMALIZE" in called or any(part.unsorted for part in parts)
-            yield Spelling((*before, *lines), text(result), unsorted, splits)
+            yield Spelling((*before, *lines), _text(result, names), unsorted, splits)
 
     def _atom(
         self, atom: Atom, given: dict[Term, Term], names: dict[Variable, str], source: Variable, depth: int
@@ -107,7 +109,7 @@ class NormalForms:
         if not facts or not all(fact.is_fact for fact in facts) or source in columns:
             raise _NotSparqlError
         rows = [
-            "(" + " ".join(format_expression(row[index], {"xsd": XSD}) for index in columns.values()) + ")"
+            "(" + " ".join(_text(row[index], {}) for index in columns.values()) + ")"
             for row in (fact.head.terms for fact in facts)
             if all((row[columns[t]] if isinstance(t, Variable) else t) == c for t, c in zip(terms, row, strict=True))
         ]
@@ -126,16 +128,25 @@ def _calls(expression: Expression) -> Iterator[Call]:
             yield from _calls(argument)
 
 
-def _standard(expression: Expression) -> Expression:
-    """NORMALIZE becomes replacements, which do all but the sorting."""
+def _text(expression: Expression, names: Mapping[Variable, str]) -> str:
+    return format_expression(expression, {"xsd": XSD}, names)
+
+
+def _standard(expression: Expression, steps: list[tuple[Variable, Expression]], depth: int) -> Expression:
+    """NORMALIZE becomes replacements, which do all but the sorting. They are added to `steps` as bindings."""
     if not isinstance(expression, Call):
         return expression
-    arguments = tuple(map(_standard, expression.arguments))
+    arguments = tuple(_standard(argument, steps, depth) for argument in expression.arguments)
     if expression.function != "NORMALIZE":
         return Call(expression.function, arguments)
-    result = Call("LCASE", arguments)
-    for pattern, replacement in _replacements():
-        result = Call("REPLACE", (result, Constant(literal(pattern)), Constant(literal(replacement))))
+    result: Expression = Call("LCASE", arguments)
+    replacements = _replacements()
+    # Few at a time, since Oxigraph's time for parsing doubles with each nested REPLACE.
+    for start in range(0, len(replacements), 3):
+        for pair in replacements[start : start + 3]:
+            result = Call("REPLACE", (result, *(Constant(literal(text)) for text in pair)))
+        steps.append((Variable(f"{'_' * depth}{len(steps)}"), result))
+        result = steps[-1][0]
     return result
 
 
