@@ -123,12 +123,12 @@ def test_audit(after_demo):
     assert {row["rule"]: row["links"] for row in totals["by_rule"]} == {
         "same-as": 13,
         "inverse-functional": 2,
-        "link-key": 2,
+        "title-and-year": 1,
     }
     assert totals["by_verdict"] == [{"rule": "link-between-cores", "rejected": 1}]
     assert totals["by_source"][0] == {"source": "links.ttl", "links": 13, "accepted": 12, "rejected": 1}
     rows = [line.split("\t") for line in after_demo("audit", "--links").stdout.splitlines()]
-    assert len(rows) == 18
+    assert len(rows) == 17
     assert [row[2:] for row in rows if row[2] == "rejected"] == [
         ["rejected", "same-as", "link-between-cores", "links.ttl"]
     ]
