@@ -6,7 +6,20 @@ from typing import Annotated
 
 import typer
 
-from reasoner.cli import endpoints, export, fetch, inspection, loading, options, output, query, resolve, rules, saturate
+from reasoner.cli import (
+    endpoints,
+    export,
+    fetch,
+    inspection,
+    linkkeys,
+    loading,
+    options,
+    output,
+    query,
+    resolve,
+    rules,
+    saturate,
+)
 from reasoner.errors import SamewiseError
 
 _INTERRUPTED = 130
@@ -34,6 +47,7 @@ for command in (
     app.command()(command)
 app.add_typer(endpoints.app, name="endpoints")
 app.add_typer(export.app, name="export")
+app.add_typer(linkkeys.app, name="linkkeys")
 app.add_typer(rules.app, name="rules")
 
 

@@ -43,12 +43,16 @@ def rulebook_from(rules: list[str] | None, extra: list[str] | None, settings: li
     from reasoner.language.packs import SHIPPED
     from reasoner.language.rulebook import read_rulebook
 
+    if not (rules or extra) and Path("rules", "curation.dl").is_file() and Path("rules").resolve() != SHIPPED:
+        output.warn("note: using the shipped rules; `--rules rules` uses your copy in ./rules")
+    return read_rulebook(rules or (), extra or (), parameters(settings))
+
+
+def parameters(settings: list[str] | None) -> dict[str, str]:
     values = {}
     for setting in settings or ():
         name, equals, value = setting.partition("=")
         if not equals or not name.strip():
             raise SamewiseError(f"--set takes NAME=VALUE, such as profile=strict, not `{setting}`")
         values[name.strip()] = value
-    if not (rules or extra) and Path("rules", "curation.dl").is_file() and Path("rules").resolve() != SHIPPED:
-        output.warn("note: using the shipped rules; `--rules rules` uses your copy in ./rules")
-    return read_rulebook(rules or (), extra or (), values)
+    return values

@@ -5,6 +5,7 @@ import io
 import re
 import tempfile
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,6 +30,7 @@ class Gold:
 
     entity_of: dict[str, str]
     is_complete: bool
+    links: Sequence[tuple[str, str]] = ()
 
 
 def read_gold(path: Path) -> Gold:
@@ -133,4 +135,4 @@ def _closed(links: list[tuple[str, str]]) -> Gold:
         if small is not large:
             large += small
             sets.update(dict.fromkeys(small, large))
-    return Gold({iri: members[0] for iri, members in sets.items()}, is_complete=True)
+    return Gold({iri: members[0] for iri, members in sets.items()}, is_complete=True, links=links)

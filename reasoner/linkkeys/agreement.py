@@ -1,0 +1,183 @@
+"""Which conditions there are, which pairs of records are worth comparing, and on what each pair agrees.
+
+A set of conditions is an integer with a bit for each.
+"""
+
+from dataclasses import dataclass
+
+from reasoner.engine.database import sql_rows
+from reasoner.linkkeys.data import Data
+from reasoner.linkkeys.fields import Index
+from reasoner.linkkeys.model import RESOURCE, Condition
+
+MOST_CONDITIONS = 63
+LEAST_LIFT = 0.03
+_SMALLEST_SAMPLE = 100
+_RARE_VALUE_PAIRS = 9
+_MOST_SEEDS = 5_000
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`shared` is a table (item, bit, left_field, right_field, value, left_, right_) of the values that a condition
+    finds on both sides, with their numbers of holders.
+
+    `left` and `right` are tables (x, item, bit). `lift` is how much more often each condition holds for likely
+    matches than for any two records, and `chance` about how often for the latter.
+    """
+
+    indexes: tuple[Index, Index]
+    conditions: list[Condition]
+    lift: list[float]
+    chance: list[float]
+    shared: str
+    left: str
+    right: str
+
+    @property
+    def sizes(self) -> tuple[int, int]:
+        return self.indexes[0].size, self.indexes[1].size
+
+    @property
+    def is_self(self) -> bool:
+        return self.indexes[0] is self.indexes[1]
+
+    @property
+    def through_same(self) -> int:
+        return sum(1 << bit for bit, condition in enumerate(self.conditions) if condition.form == RESOURCE)
+
+    @property
+    def sql_distinct(self) -> str:
+        return "a != b" if self.is_self else "true"
+
+    def sql_items(self, test: str) -> str:
+        return test if test == "true" else f"item IN (SELECT item FROM {self.shared} WHERE {test})"
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`pairs` is a table (a, b, agreed) for `share` of the left records. It has every such link of a key with a
+    condition among `complete`."""
+
+    pairs: str
+    share: float
+    complete: int
+
+
+def compare(data: Data, left: Index, right: Index) -> Comparison:
+    database, is_self = data.database, left is right
+    holders = "SELECT field, kind, value, count(*) AS holders FROM {} GROUP BY ALL"
+    alike = "WHERE l.field = r.field AND l.holders > 1" if is_self else ""
+    found, _ = database.create(
+        "SELECT l.field AS left_field, r.field AS right_field, kind, value, l.holders AS left_, r.holders AS right_ "
+        f"FROM ({holders.format(left.values)}) l JOIN ({holders.format(right.values)}) r USING (kind, value) {alike}"
+    )
+    figures = _lift_and_chance(data, left, right, found)
+    if len(figures) > MOST_CONDITIONS:
+        data.notes.append(f"Of {len(figures):,} possible conditions, the {MOST_CONDITIONS} most telling were searched.")
+    chosen = sorted(sorted(figures, key=lambda pair: (-figures[pair][0], pair))[:MOST_CONDITIONS])
+    bits = sql_rows(
+        [(*pair, bit) for bit, pair in enumerate(chosen)] or [(-1, -1, 0)], ("left_field", "right_field", "bit")
+    )
+    shared, _ = database.create(
+        "SELECT CAST(row_number() OVER () AS INTEGER) AS item, CAST(bit AS TINYINT) AS bit, * EXCLUDE (bit, kind) "
+        f"FROM {found} JOIN ({bits}) USING (left_field, right_field)"
+    )
+    left_items, right_items = (
+        database.create(
+            f"SELECT x, item, bit FROM {index.values} own JOIN {shared} s ON field = {name} AND own.value = s.value"
+        )[0]
+        for index, name in ((left, "left_field"), (right, "right_field"))
+    )
+    database.drop(found)
+    conditions = [
+        Condition(left.fields[a].path, right.fields[b].path, left.fields[a].form, left.fields[a].equal)
+        for a, b in chosen
+    ]
+    lift, chance = ([figures[pair][which] for pair in chosen] for which in (0, 1))
+    return Comparison((left, right), conditions, lift, chance, shared, left_items, right_items)
+
+
+def _lift_and_chance(data: Data, left: Index, right: Index, found: str) -> dict[tuple[int, int], tuple[float, float]]:
+    """Likely matches are here the pairs that are each other's first choice by the rare values that they share."""
+    database, other = data.database, "a != b" if left is right else "true"
+    rare = f"(FROM {found} WHERE left_ * right_ <= {_RARE_VALUE_PAIRS})"
+    seeds, seed_count = database.create(
+        f"WITH votes AS (SELECT l.x AS a, r.x AS b, max(1000 // (left_ * right_)) AS weight FROM {right.values} r "
+        f"JOIN (SELECT x, v.* FROM {left.values} l JOIN {rare} v ON l.field = left_field AND l.value = v.value) l "
+        f"ON r.field = right_field AND r.value = l.value WHERE {other} GROUP BY a, b, l.kind, l.value) "
+        "SELECT a, b FROM (SELECT a, b, sum(weight) AS score FROM votes GROUP BY a, b) "
+        "QUALIFY score = max(score) OVER (PARTITION BY a) AND score = max(score) OVER (PARTITION BY b) "
+        f"ORDER BY a, b LIMIT {_MOST_SEEDS}"
+    )
+    met = (
+        "SELECT left_field, r.field AS right_field, count(DISTINCT (a, b)) AS seeds "
+        f"FROM {right.values} r JOIN (SELECT a, b, field AS left_field, kind, value FROM {left.values} "
+        f"JOIN {seeds} ON x = a) l ON r.x = b AND r.kind = l.kind AND r.value = l.value GROUP BY ALL"
+    )
+    rows = database.all(
+        "SELECT left_field, right_field, coalesce(seeds, 0), pairs, content FROM "
+        "(SELECT left_field, right_field, sum(left_ * right_) AS pairs, sum(hash(left_, right_)) AS content "
+        f"FROM {found} GROUP BY ALL) LEFT JOIN ({met}) USING (left_field, right_field) ORDER BY 1, 2"
+    )
+    database.drop(seeds)
+    figures, seen, costly = {}, set(), data.costly_forms()
+    for a, b, agreeing, pairs, content in rows:
+        # Two forms that find the same, as `words` and `number` do for small numbers, make one condition.
+        twin = (left.fields[a].path, right.fields[b].path, left.fields[a].equal, agreeing, pairs, content)
+        chance = min(pairs / (left.size * right.size), 1)
+        lift = agreeing / max(seed_count, 1) - chance
+        # Almost any two texts have some word in common.
+        if twin not in seen and (lift > LEAST_LIFT or left.fields[a].form not in costly):
+            figures[a, b] = lift, chance
+        seen.add(twin)
+    return figures
+
+
+def sample(data: Data, comparison: Comparison) -> Sample:
+    database, settings, (left, right) = data.database, data.settings, comparison.sizes
+    work = f"SELECT coalesce(sum(left_ * right_), 0) FROM {comparison.shared} WHERE {{}}"
+    rare, share = "true", 1.0
+    if database.one(work.format(rare))[0] > settings.max_agreements:
+        rare = f"left_ * right_ <= {max(settings.common_value_share**2 * left * right, _RARE_VALUE_PAIRS)}"
+        share = settings.max_agreements / max(database.one(work.format(rare))[0], 1)
+    records = min(left, max(int(share * left), _SMALLEST_SAMPLE))
+    if records < left:
+        data.notes.append(f"The candidates come from a sample of {records:,} left records against all right ones.")
+    pairs, _ = database.create(
+        f"SELECT a, r.x AS b, bit_or({sql_bit()}) AS agreed FROM {comparison.right} r "
+        f"JOIN (SELECT x AS a, item FROM {comparison.left} WHERE x < {records} AND {comparison.sql_items(rare)}) "
+        f"USING (item) WHERE {comparison.sql_distinct} GROUP BY a, b"
+    )
+    (common,) = database.one(f"SELECT coalesce(bit_or({sql_bit()}), 0) FROM {comparison.shared} WHERE NOT ({rare})")
+    if common:
+        pairs = with_agreement(data, comparison, pairs, f"NOT ({rare})")
+    return Sample(pairs, records / left, ~common)
+
+
+def with_agreement(data: Data, comparison: Comparison, pairs: str, items: str = "true") -> str:
+    """Replaces a table (a, b, agreed) by one that also has the agreement on these items."""
+    more = f"SELECT a, b, {sql_bit()} FROM ({sql_shared_by(comparison, pairs, items)})"
+    table, _ = data.database.create(
+        f"SELECT a, b, bit_or(agreed) AS agreed FROM (FROM {pairs} UNION ALL {more}) GROUP BY a, b"
+    )
+    data.database.drop(pairs)
+    return table
+
+
+def sql_shared_by(comparison: Comparison, pairs: str, items: str) -> str:
+    """A query (a, b, item, bit) for the values that each pair has in common."""
+    left, right = (
+        f"SELECT x AS {end}, item, bit FROM {own} WHERE {comparison.sql_items(items)} "
+        f"AND x IN (SELECT {end} FROM {pairs})"
+        for end, own in (("a", comparison.left), ("b", comparison.right))
+    )
+    return f"SELECT a, b, item, bit FROM {pairs} JOIN ({left}) USING (a) SEMI JOIN ({right}) USING (b, item)"
+
+
+def sql_bit() -> str:
+    return "(CAST(1 AS BIGINT) << bit)"
+
+
+def bits_of(conditions: int) -> list[int]:
+    return [bit for bit in range(MOST_CONDITIONS) if conditions >> bit & 1]

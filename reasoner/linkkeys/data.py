@@ -1,0 +1,115 @@
+"""The two sources as the search sees them: after a run that gives their normal forms and `same`."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reasoner import runs
+from reasoner.engine.database import Database, sql_integers
+from reasoner.engine.limits import Limits
+from reasoner.engine.saved import SavedRun
+from reasoner.errors import SamewiseError
+from reasoner.language.jobs import rulebook_for_job
+from reasoner.language.program import RuleFile
+from reasoner.language.rulebook import Rulebook
+from reasoner.store.catalog import Catalog
+from reasoner.terms import KIND_MASK, RDF_TYPE, Kind, literal, split_literal
+
+Integers = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The parameters of rules/key_search.dl."""
+
+    max_path_length: float
+    max_expansion: float
+    min_support: float
+    equal_sets: float
+    max_agreements: float
+    common_value_share: float
+    max_candidates: float
+    max_links_per_record: float
+    max_keys: float
+    min_gain: float
+    max_evidence: float
+    even_odds_similarity: float
+    several_matches_share: float
+
+
+class Data:
+    """`sources` has the ids of the two sources' names."""
+
+    def __init__(self, run: SavedRun, sources: Sequence[str]) -> None:
+        self.run = run
+        self.database = run.database
+        self.names = sources
+        self.sources = [run.dictionary.id(literal(name)) for name in sources]
+        self.settings = _settings(run.program.parameters)
+        self.notes: list[str] = []
+
+    def types(self, side: int) -> str:
+        """A table (x, class)."""
+        typed = self.run.dictionary.ids([RDF_TYPE]).get(RDF_TYPE, -1)
+        return f"(SELECT DISTINCT s AS x, o AS class FROM quads WHERE source = {self.sources[side]} AND p = {typed})"
+
+    def statements(self, side: int) -> str:
+        """A table (s, p, o) of those that a path may follow."""
+        skipped = f"SELECT c0 FROM {self.run.table('key_skipped_property').sql}"
+        return f"(SELECT s, p, o FROM quads WHERE source = {self.sources[side]} AND p NOT IN ({skipped}))"
+
+    def forms(self) -> dict[int, str]:
+        """The names of the normal forms by their ids, the preferred ones first."""
+        ranks = self.database.all(f"SELECT c0, min(c1) FROM {self.run.table('key_searched_form').sql} GROUP BY c0")
+        texts = self.run.dictionary.texts(form for form, _ in ranks)
+        return {form: texts[form][1:-1] for form, _ in sorted(ranks, key=lambda row: (row[1], texts[row[0]]))}
+
+    def costly_forms(self) -> set[str]:
+        forms = self.database.all(f"SELECT c0 FROM {self.run.table('key_costly_form').sql}")
+        return {text[1:-1] for text in self.run.dictionary.texts(form for (form,) in forms).values()}
+
+
+def rulebook_for(
+    catalog: Catalog, sources: Sequence[str], rules: Sequence[str], extra: Sequence[str], settings: Mapping[str, str]
+) -> Rulebook:
+    size = sum(source.statements for source in catalog.sources() if source.name in sources)
+    facts = [f"key_search_source({literal(name)}) ." for name in sources] + [f"key_search_size({size}) ."]
+    return rulebook_for_job("key_search", rules, extra, settings, RuleFile("the command line", "\n".join(facts)))
+
+
+@contextmanager
+def opened(
+    catalog: Catalog, sources: Sequence[str], rulebook: Rulebook, memory: str | None, progress: Callable[[str], None]
+) -> Iterator[Data]:
+    with runs.drafted(catalog, rulebook, {}, memory, Limits(), progress) as draft:
+        yield Data(draft.saved, sources)
+
+
+def columns(database: Database, query: str) -> list[Integers]:
+    return [np.asarray(column, dtype=np.int64) for column in database.connection.execute(query).fetchnumpy().values()]
+
+
+def sql_among(column: str, values: Sequence[int]) -> str:
+    return f"{column} IN (SELECT {sql_integers(values)})" if values else "false"
+
+
+def sql_is_resource(column: str) -> str:
+    return f"{column} & {KIND_MASK} <= {Kind.BLANK:d}"
+
+
+def _settings(parameters: Mapping[str, str]) -> Settings:
+    values = {}
+    for name in (field.name for field in fields(Settings)):
+        if name not in parameters:
+            raise SamewiseError(f"your key_search.dl lacks the parameter ${name}")
+        text = split_literal(parameters[name]).lexical
+        values[name] = float({"true": "1", "false": "0"}.get(text, text))
+        least = 1 if name in ("max_path_length", "max_agreements", "max_candidates", "max_keys") else 0
+        if not values[name] >= least:
+            raise SamewiseError(f"{name} must be at least {least}, not {text}")
+    return Settings(**values)
