@@ -90,6 +90,8 @@ def extract(
         (output.warn if keys_take_stdout else output.report)(report_text(found.report, found.prefixes, lattice))
     if not found.text:
         output.warn("no key is worth using" + (f", so {destination} is not written" if destination else ""))
+        if found.report["candidates"]:
+            output.warn("`--key 1` writes the first candidate all the same")
         raise typer.Exit(1)
     if destination or keys_take_stdout:
         for warning in found.warnings:

@@ -22,8 +22,8 @@ class Comparison:
     """`shared` is a table (item, bit, left_field, right_field, value, left_, right_) of the values that a condition
     finds on both sides, with their numbers of holders.
 
-    `left` and `right` are tables (x, item, bit). `lift` is how much more often each condition holds for likely
-    matches than for any two records, and `chance` about how often for the latter.
+    `left` and `right` are tables (x, item, bit). `lift` is how much more often each condition holds for the
+    `seeds`, a table (a, b) of likely matches, than for any two records, and `chance` about how often for the latter.
     """
 
     indexes: tuple[Index, Index]
@@ -33,6 +33,7 @@ class Comparison:
     shared: str
     left: str
     right: str
+    seeds: str
 
     @property
     def sizes(self) -> tuple[int, int]:
@@ -57,9 +58,10 @@ class Comparison:
 @dataclass(frozen=True)
 class Sample:
     """`pairs` is a table (a, b, agreed) for `share` of the left records. It has every such link of a key with a
-    condition among `complete`."""
+    condition among `complete`. `agreements` is a table (agreed, records) of what these pairs and the seeds agree on."""
 
     pairs: str
+    agreements: str
     share: float
     complete: int
 
@@ -72,7 +74,8 @@ def compare(data: Data, left: Index, right: Index) -> Comparison:
         "SELECT l.field AS left_field, r.field AS right_field, kind, value, l.holders AS left_, r.holders AS right_ "
         f"FROM ({holders.format(left.values)}) l JOIN ({holders.format(right.values)}) r USING (kind, value) {alike}"
     )
-    figures = _lift_and_chance(data, left, right, found)
+    seeds = _seeds(data, left, right, found)
+    figures = _lift_and_chance(data, left, right, found, seeds)
     if len(figures) > MOST_CONDITIONS:
         data.notes.append(f"Of {len(figures):,} possible conditions, the {MOST_CONDITIONS} most telling were searched.")
     chosen = sorted(sorted(figures, key=lambda pair: (-figures[pair][0], pair))[:MOST_CONDITIONS])
@@ -85,7 +88,8 @@ def compare(data: Data, left: Index, right: Index) -> Comparison:
     )
     left_items, right_items = (
         database.create(
-            f"SELECT x, item, bit FROM {index.values} own JOIN {shared} s ON field = {name} AND own.value = s.value"
+            f"SELECT x, item, bit FROM {index.values} own JOIN {shared} s ON field = {name} AND own.value = s.value "
+            "ORDER BY bit"
         )[0]
         for index, name in ((left, "left_field"), (right, "right_field"))
     )
@@ -95,14 +99,14 @@ def compare(data: Data, left: Index, right: Index) -> Comparison:
         for a, b in chosen
     ]
     lift, chance = ([figures[pair][which] for pair in chosen] for which in (0, 1))
-    return Comparison((left, right), conditions, lift, chance, shared, left_items, right_items)
+    return Comparison((left, right), conditions, lift, chance, shared, left_items, right_items, seeds)
 
 
-def _lift_and_chance(data: Data, left: Index, right: Index, found: str) -> dict[tuple[int, int], tuple[float, float]]:
-    """Likely matches are here the pairs that are each other's first choice by the rare values that they share."""
+def _seeds(data: Data, left: Index, right: Index, found: str) -> str:
+    """Some pairs that are each other's first choice by the rare values that they share."""
     database, other = data.database, "a != b" if left is right else "true"
     rare = f"(FROM {found} WHERE left_ * right_ <= {_RARE_VALUE_PAIRS})"
-    seeds, seed_count = database.create(
+    seeds, _ = database.create(
         f"WITH votes AS (SELECT l.x AS a, r.x AS b, max(1000 // (left_ * right_)) AS weight FROM {right.values} r "
         f"JOIN (SELECT x, v.* FROM {left.values} l JOIN {rare} v ON l.field = left_field AND l.value = v.value) l "
         f"ON r.field = right_field AND r.value = l.value WHERE {other} GROUP BY a, b, l.kind, l.value) "
@@ -110,6 +114,14 @@ def _lift_and_chance(data: Data, left: Index, right: Index, found: str) -> dict[
         "QUALIFY score = max(score) OVER (PARTITION BY a) AND score = max(score) OVER (PARTITION BY b) "
         f"ORDER BY a, b LIMIT {_MOST_SEEDS}"
     )
+    return seeds
+
+
+def _lift_and_chance(
+    data: Data, left: Index, right: Index, found: str, seeds: str
+) -> dict[tuple[int, int], tuple[float, float]]:
+    database = data.database
+    (seed_count,) = database.one(f"SELECT count(*) FROM {seeds}")
     met = (
         "SELECT left_field, r.field AS right_field, count(DISTINCT (a, b)) AS seeds "
         f"FROM {right.values} r JOIN (SELECT a, b, field AS left_field, kind, value FROM {left.values} "
@@ -120,7 +132,6 @@ def _lift_and_chance(data: Data, left: Index, right: Index, found: str) -> dict[
         "(SELECT left_field, right_field, sum(left_ * right_) AS pairs, sum(hash(left_, right_)) AS content "
         f"FROM {found} GROUP BY ALL) LEFT JOIN ({met}) USING (left_field, right_field) ORDER BY 1, 2"
     )
-    database.drop(seeds)
     figures, seen, costly = {}, set(), data.costly_forms()
     for a, b, agreeing, pairs, content in rows:
         # Two forms that find the same, as `words` and `number` do for small numbers, make one condition.
@@ -152,7 +163,13 @@ def sample(data: Data, comparison: Comparison) -> Sample:
     (common,) = database.one(f"SELECT coalesce(bit_or({sql_bit()}), 0) FROM {comparison.shared} WHERE NOT ({rare})")
     if common:
         pairs = with_agreement(data, comparison, pairs, f"NOT ({rare})")
-    return Sample(pairs, records / left, ~common)
+    # Where few records have a match, a sample may hold none.
+    seeds, _ = database.create(f"SELECT a, b, CAST(0 AS BIGINT) AS agreed FROM {comparison.seeds} WHERE a >= {records}")
+    agreements, _ = database.create(
+        f"SELECT agreed, count(DISTINCT a) AS records FROM (FROM {pairs} UNION ALL "
+        f"FROM {with_agreement(data, comparison, seeds)}) GROUP BY agreed"
+    )
+    return Sample(pairs, agreements, records / left, ~common)
 
 
 def with_agreement(data: Data, comparison: Comparison, pairs: str, items: str = "true") -> str:

@@ -39,6 +39,7 @@ class Settings:
     min_gain: float
     max_evidence: float
     even_odds_similarity: float
+    least_even_odds_similarity: float
     several_matches_share: float
 
 

@@ -1,5 +1,6 @@
 """The index of values: for each side, its records, the paths worth following from them, and where those lead."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -37,7 +38,10 @@ class Index:
 
 def index_of(data: Data, position: int, side: Side) -> Index:
     database = data.database
-    records, size = _records(data, position, side)
+    records, size = database.create(
+        "SELECT CAST(row_number() OVER (ORDER BY md5_number(term)) - 1 AS INTEGER) AS x, id "
+        f"FROM terms JOIN ({instances(data, position, side.classes)}) USING (id)"
+    )
     paths, reached = _paths(data, position, records, size)
     forms = {**data.forms(), _RESOURCE_FORM: RESOURCE}
     normal = f"SELECT c0 AS form, c1 AS end_, c2 AS value FROM {data.run.table('key_normal_form').sql}"
@@ -65,22 +69,19 @@ def index_of(data: Data, position: int, side: Side) -> Index:
     return Index(size, records, fields, values)
 
 
-def _records(data: Data, position: int, side: Side) -> tuple[str, int]:
+def instances(data: Data, position: int, classes: Sequence[str]) -> str:
+    """A query for their ids. It is an error if there is none."""
     types, dictionary = data.types(position), data.run.dictionary
     known = dictionary.texts(found for (found,) in data.database.all(f"SELECT DISTINCT class FROM {types}"))
     ids = {text[1:-1]: found for found, text in known.items()}
-    present = [ids[name] for name in side.classes if name in ids]
-    if missing := [name for name in side.classes if name not in ids]:
-        lack = f"{side.source} has no instance of {', '.join(missing)}"
+    present = [ids[name] for name in classes if name in ids]
+    if missing := [name for name in classes if name not in ids]:
+        lack = f"{data.names[position]} has no instance of {', '.join(missing)}"
         if not present:
             hint = suggestion(missing[0], ids, "leave out the class options, and samewise proposes classes")
             raise SamewiseError(f"{lack}; {hint}")
         data.notes.append(f"{lack}.")
-    wanted = f"SELECT DISTINCT x AS id FROM {types} WHERE {sql_among('class', present)}"
-    return data.database.create(
-        f"SELECT CAST(row_number() OVER (ORDER BY md5_number(term)) - 1 AS INTEGER) AS x, id "
-        f"FROM terms JOIN ({wanted}) USING (id)"
-    )
+    return f"SELECT DISTINCT x AS id FROM {types} WHERE {sql_among('class', present)}"
 
 
 def _paths(data: Data, position: int, records: str, size: int) -> tuple[list[Path], str]:

@@ -8,7 +8,7 @@ from reasoner import runs
 from reasoner.errors import SamewiseError
 from reasoner.language.arguments import parse_term
 from reasoner.language.rulebook import Rulebook
-from reasoner.linkkeys import classes, data, report
+from reasoner.linkkeys import classes, data, fields, report
 from reasoner.linkkeys.agreement import bits_of
 from reasoner.linkkeys.formats import write
 from reasoner.linkkeys.formats.wording import with_prefixes
@@ -88,6 +88,9 @@ def _class_iri(name: str, prefixes: Mapping[str, str]) -> str:
 def _proposals(opened: data.Data, left: Sequence[str], right: Sequence[str]) -> list[classes.Proposal]:
     if opened.sources[0] == opened.sources[1] and (own := tuple(left or right)):
         return [classes.Proposal(own, own, 0)]
+    for position, own in enumerate((left, right)):
+        if own:
+            fields.instances(opened, position, own)
     proposals = classes.propose(opened, left, right)
     if not proposals:
         raise SamewiseError(

@@ -13,11 +13,10 @@ def candidates(data: Data, sample: Sample) -> list[int]:
     Each step adds one condition to a key, and takes the intersection of all the agreements that contain both.
     """
     database, limit = data.database, int(data.settings.max_candidates)
-    agreements, _ = database.create(f"SELECT agreed, count(DISTINCT a) AS records FROM {sample.pairs} GROUP BY agreed")
     found: dict[int, None] = {}
     frontier = [0]
     while frontier:
-        above = f"FROM {agreements} JOIN (SELECT {sql_integers(frontier)} AS key) ON agreed & key = key"
+        above = f"FROM {sample.agreements} JOIN (SELECT {sql_integers(frontier)} AS key) ON agreed & key = key"
         steps = (
             f"SELECT bit_and(agreed) AS closed, sum(records) AS support FROM ({above}) "
             f"JOIN range({MOST_CONDITIONS}) bits(bit) ON agreed & ~key & {sql_bit()} != 0 GROUP BY key, bit"
@@ -29,7 +28,6 @@ def candidates(data: Data, sample: Sample) -> list[int]:
             data.notes.append(f"The search stopped at the {limit:,} most general candidates (max_candidates).")
             break
         found.update(dict.fromkeys(frontier))
-    database.drop(agreements)
     return list(found)
 
 

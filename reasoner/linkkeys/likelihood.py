@@ -11,10 +11,12 @@ import numpy as np
 
 from reasoner.engine.database import sql_rows
 from reasoner.linkkeys.agreement import LEAST_LIFT, Comparison, sql_shared_by
-from reasoner.linkkeys.data import Data, Flags, Floats, Integers, columns, sql_among
+from reasoner.linkkeys.data import Data, Flags, Floats, Integers, Settings, columns, sql_among
 
-# The odds of a match change by a factor of e over this much similarity.
-_SIMILARITY_SCALE = 0.08
+# The odds of a match grow with this power of its similarity.
+_STEEPNESS = 6
+_MARGIN_OVER_LOOK_ALIKES = 2
+_SECOND_MATCH_CLOSENESS = 0.7
 _GREATEST_PRIOR_ODDS = 50
 _MOST_SEEDS = 5_000
 
@@ -74,11 +76,9 @@ def _most_telling(data: Data, comparison: Comparison, lift: Sequence[float], mos
     """For two paths, one form of the whole value is enough, and one of its parts."""
     chosen: dict[object, int] = {}
     costly = data.costly_forms()
-    # A match is scored before `same` is known.
-    unusable = comparison.through_same if data.run.relations["same"].rows else 0
     for bit in sorted(range(len(lift)), key=lambda bit: -lift[bit]):
         condition = comparison.conditions[bit]
-        if (lift[bit] > LEAST_LIFT or not chosen) and not condition.equal and not unusable >> bit & 1:
+        if (lift[bit] > LEAST_LIFT or not chosen) and not condition.equal:
             chosen.setdefault((condition.left, condition.right, condition.form in costly), bit)
     return sorted(list(chosen.values())[:most])
 
@@ -96,25 +96,41 @@ def _sql_sums(comparison: Comparison, pairs: str, evidence: Sequence[int], weigh
 
 def likely_truth(data: Data, comparison: Comparison, table: str, pool: Pool) -> Truth:
     settings = data.settings
-    log_odds = (_similarity(data, comparison, table, pool) - settings.even_odds_similarity) / _SIMILARITY_SCALE
+    similarity = _similarity(data, comparison, table, pool)
     best = pool.is_best(0), pool.is_best(1)
-    firsts = max(int((best[0] & best[1] & (log_odds > 0)).sum()), 1)
-    # A pair that is second for one record but first for the other is no mere look-alike of a better pair.
-    left, right = (
-        np.count_nonzero(~best[side] & best[1 - side] & (log_odds > 0)) <= settings.several_matches_share * firsts
-        for side in (0, 1)
+    # Where no record has a look-alike, less similarity is convincing.
+    usual = min(_look_alike_similarity(pool, side, similarity * ~best[side]) for side in (0, 1))
+    even = min(
+        max(_MARGIN_OVER_LOOK_ALIKES * usual, settings.least_even_odds_similarity), settings.even_odds_similarity
     )
+    odds = (similarity / max(even, 1e-3)) ** _STEEPNESS
+    left, right = (_has_one_match(settings, similarity, best[side], best[1 - side]) for side in (0, 1))
     possible = (best[0] | (not left)) & (best[1] | (not right)) & (pool.score > 0)
     # The more of the records have a match, the more likely it is that a weak best match is right.
     side = int(pool.sizes[1] < pool.sizes[0]) if left == right else int(right)
-    rightness = np.zeros(len(log_odds))
+    rightness = np.zeros(len(odds))
     prior, own = 1.0, np.flatnonzero(possible & best[side])
-    rightness[possible] = 1 / (1 + np.exp(-log_odds[possible]))
+    rightness[possible] = odds[possible] / (1 + odds[possible])
     for _ in range(20):
-        rightness[own] = 1 / (1 + np.exp(-log_odds[own]) / prior)
+        rightness[own] = odds[own] / (1 / prior + odds[own])
         matched = min(rightness[own].sum(), pool.sizes[side])
         prior = min((matched + 1) / (pool.sizes[side] - matched + 1), _GREATEST_PRIOR_ODDS)
-    return Truth(rightness, np.ones(len(log_odds), dtype=bool), float(rightness.sum()), (bool(left), bool(right)))
+    return Truth(rightness, np.ones(len(odds), dtype=bool), float(rightness.sum()), (left, right))
+
+
+def _has_one_match(settings: Settings, similarity: Floats, best_here: Flags, best_there: Flags) -> bool:
+    """A pair that is second for its record here but first for the other is no mere look-alike of a better pair."""
+    firsts = similarity[best_here & best_there & (similarity > settings.even_odds_similarity)]
+    close = max(settings.even_odds_similarity, _SECOND_MATCH_CLOSENESS * np.median(firsts) if len(firsts) else 0)
+    seconds = ~best_here & best_there & (similarity > close)
+    return bool(seconds.sum() <= settings.several_matches_share * len(firsts))
+
+
+def _look_alike_similarity(pool: Pool, side: int, similarity: Floats) -> float:
+    """What the closest look-alike of one record in twenty reaches."""
+    closest = np.zeros(pool.sizes[side])
+    np.maximum.at(closest, pool.ends[side], similarity)
+    return float(np.quantile(closest, 0.95))
 
 
 def _similarity(data: Data, comparison: Comparison, table: str, pool: Pool) -> Floats:

@@ -68,7 +68,7 @@ class Reference:
 
     def in_half(self, ends: tuple[Integers, Integers], half: int | None) -> Flags:
         records = np.minimum(*ends) if self._is_self else ends[0]
-        return np.logical_or(records % 2 == half, half is None)
+        return np.asarray((records % 2 == half) | (half is None))
 
 
 def _numbers(data: Data, records: str, gold: Gold) -> dict[str, int]:

@@ -1,14 +1,19 @@
 """Counts each candidate's links on all records, without listing those of an unselective key."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
 
 from reasoner.engine.database import sql_integers
 from reasoner.linkkeys.agreement import Comparison, Sample, bits_of, with_agreement
 from reasoner.linkkeys.data import Data
 
 _MOST_KEYS_LISTED = 40
-_MOST_KEYS_COUNTED = 30
+_MOST_KEYS_COUNTED = 50
+# A key may be good although the sample has none of its links.
+_LEAST_WORTH = 0.01
 _LISTED_LINKS_PER_RECORD = 6
 
 
@@ -45,30 +50,9 @@ def score(data: Data, comparison: Comparison, sample: Sample, keys: Sequence[int
         return sample.pairs, counts
     for key in unlisted:
         counts[key] = _scaled(counts[key], sample.share, comparison.sizes)
-    most = data.settings.max_links_per_record * sum(comparison.sizes)
-    room = _LISTED_LINKS_PER_RECORD * sum(comparison.sizes)
     pool = sample.pairs if sample.share == 1 else data.database.create(f"FROM {sample.pairs} LIMIT 0")[0]
-    selective = [key for key in unlisted if counts[key].links <= most]
-    # Every more specific key links a part of what a listed key links.
-    selective.sort(key=lambda key: (-counts[key].mean(comparison.sizes), key))
-    listed: list[int] = []
-    tries = _MOST_KEYS_LISTED
-    while selective and tries:
-        tries -= 1
-        key = min((key for key in selective if key & selective[0] == key), key=int.bit_count)
-        left, right = _combinations(data, comparison, key)
-        counts[key] = _count(data, comparison, left, right)
-        if counts[key].links <= min(most, room):
-            room -= counts[key].links
-            listed.append(key)
-            data.database.execute(
-                f"INSERT INTO {pool} SELECT DISTINCT l.x AS a, r.x AS b, {key} FROM {left} l JOIN {right} r "
-                f"USING (combination) WHERE {comparison.sql_distinct}"
-            )
-        selective = [other for other in selective if other != key and not _is_below(other, listed[-1:])]
-        data.database.drop(left, right)
-    merged, _ = data.database.create(f"SELECT a, b, bit_or(agreed) AS agreed FROM {pool} GROUP BY a, b")
-    pool = with_agreement(data, comparison, merged)
+    listed = _list_links(data, comparison, {key: counts[key] for key in unlisted}, pool)
+    pool = with_agreement(data, comparison, pool)
     counts |= _counted_in(data, pool, [key for key in unlisted if _is_below(key, listed)])
     rest = sorted(
         (key for key in keys if not counts[key].is_exact), key=lambda key: -counts[key].mean(comparison.sizes)
@@ -76,6 +60,37 @@ def score(data: Data, comparison: Comparison, sample: Sample, keys: Sequence[int
     for key in rest[:_MOST_KEYS_COUNTED]:
         counts[key] = count(data, comparison, key)
     return pool, counts
+
+
+def _list_links(data: Data, comparison: Comparison, estimates: Mapping[int, Counts], pool: str) -> list[int]:
+    """Adds the links of some keys to the pool: those that have the most good keys below them for their size."""
+    database, records = data.database, sum(comparison.sizes)
+    most, room = data.settings.max_links_per_record * records, _LISTED_LINKS_PER_RECORD * records
+    keys = np.array([key for key, counts in estimates.items() if counts.links <= most], dtype=np.int64)
+    is_below = keys[:, None] & keys == keys[:, None]
+    worth = np.array([estimates[key].mean(comparison.sizes) + _LEAST_WORTH for key in keys])
+    cost = np.array([max(estimates[key].links, records / 2) ** 2 for key in keys], dtype=float)
+    listed = []
+    for _ in range(_MOST_KEYS_LISTED):
+        gains = np.array([worth[row].sum() for row in is_below]) / cost
+        if not gains.any():
+            break
+        best = int(gains.argmax())
+        key, cost[best] = int(keys[best]), np.inf
+        left, right = _combinations(data, comparison, key)
+        matches = database.one(f"SELECT coalesce(sum(left_ * right_), 0) FROM ({_sql_shared(left, right)})")[0]
+        # Two records may match in several ways.
+        if matches <= min(2 * most + records, room):
+            (added,) = database.one(
+                f"INSERT INTO {pool} SELECT DISTINCT l.x AS a, r.x AS b, 0 FROM {left} l JOIN {right} r "
+                f"USING (combination) ANTI JOIN {pool} old ON old.a = l.x AND old.b = r.x "
+                f"WHERE {'l.x != r.x' if comparison.is_self else 'true'}"
+            )
+            room -= added
+            listed.append(key)
+            worth[is_below[best]] = 0
+        database.drop(left, right)
+    return listed
 
 
 def count(data: Data, comparison: Comparison, key: int) -> Counts:
@@ -115,27 +130,29 @@ def _counted_in(data: Data, pairs: str, keys: Sequence[int]) -> dict[int, Counts
 
 
 def _combinations(data: Data, comparison: Comparison, key: int) -> tuple[str, str]:
-    """For each side, a table (x, combination) of a record's values for all the key's conditions."""
+    """For each side, a table (x, combination) with a 64-bit digest of each way to fill the key's conditions."""
     first, *others = bits = bits_of(key)
     tables = []
     for side in (comparison.left, comparison.right):
         parts = {bit: f"(SELECT x, item AS i{bit} FROM {side} WHERE bit = {bit})" for bit in bits}
         joined = parts[first] + "".join(f" JOIN {parts[bit]} USING (x)" for bit in others)
-        combination = f"row({', '.join(f'i{bit}' for bit in bits)})" if others else f"i{first}"
+        combination = reduce(
+            lambda before, bit: f"hash(xor({before}, CAST(i{bit} AS UBIGINT)))", others, f"hash(i{first})"
+        )
         tables.append(data.database.create(f"SELECT x, {combination} AS combination FROM {joined}")[0])
     return tables[0], tables[1]
 
 
+def _sql_shared(left: str, right: str) -> str:
+    holders = "(SELECT combination, count(*) AS {}_ FROM {} GROUP BY combination)"
+    return f"FROM {holders.format('left', left)} JOIN {holders.format('right', right)} USING (combination)"
+
+
 def _count(data: Data, comparison: Comparison, left: str, right: str) -> Counts:
     database = data.database
-    holders = "SELECT combination, count(*) AS holders FROM {} GROUP BY combination"
-    shared, _ = database.create(
-        "SELECT combination, row_number() OVER () AS id, l.holders AS left_, r.holders AS right_ "
-        f"FROM ({holders.format(left)}) l JOIN ({holders.format(right)}) r USING (combination) "
-        f"WHERE l.holders > {int(comparison.is_self)}"
-    )
+    shared, _ = database.create(f"FROM ({_sql_shared(left, right)}) WHERE left_ > {int(comparison.is_self)}")
     links, *uses = database.one(f"SELECT sum(left_ * right_), sum(left_), sum(right_) FROM {shared}")
-    own = [f"SELECT x, id FROM {side} JOIN {shared} USING (combination)" for side in (left, right)]
+    own = [f"SELECT x, combination AS id FROM {side} JOIN {shared} USING (combination)" for side in (left, right)]
     records = [database.one(f"SELECT count(DISTINCT x) FROM ({side})")[0] for side in own]
     if links and uses[0] > records[0] and uses[1] > records[1]:
         # A pair may share several combinations. Records that have the same ones are counted together.

@@ -39,7 +39,7 @@ class Search:
         progress("comparing records")
         self.comparison = comparison = agreement.compare(data, left, right)
         self._sample = agreement.sample(data, comparison)
-        (self._sampled,) = columns(data.database, f"SELECT DISTINCT agreed FROM {self._sample.pairs}")
+        (self._sampled,) = columns(data.database, f"SELECT agreed FROM {self._sample.agreements}")
         progress("finding candidates")
         keys = lattice.candidates(data, self._sample)
         progress(f"scoring {len(keys):,} candidates")
@@ -55,6 +55,11 @@ class Search:
         self.shortened = cache(self._shortened)
 
     def choose(self, may_keep_best: bool) -> Choice:
+        # The rules score a match before `same` is known, so they would miss such evidence.
+        if self.data.run.relations["same"].rows and set(self.pool.evidence) & set(
+            bits_of(self.comparison.through_same)
+        ):
+            may_keep_best = False
         if not self.reference:
             return Choice(self.selector.choose(self.likely, may_keep_best))
         unseen = []

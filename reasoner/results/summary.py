@@ -77,11 +77,13 @@ def _link_counts(run: SavedRun) -> dict[str, int]:
 
 def _set_sizes(run: SavedRun, entry: Mapping[str, Any]) -> dict[str, int]:
     same = run.relations["same"]
-    if isinstance(same, Partition) or not same.rows:
+    # An IRI that is linked only to itself is no set.
+    has_loops = run.database.all(f"FROM {run.table('same').sql} WHERE c0 = c1 LIMIT 1")
+    if not same.rows or (isinstance(same, Partition) and not has_loops):
         return {"sets": entry.get("sets", 0), "members": same.rows, "largest_set": entry.get("largest", 0)}
-    sizes = f"SELECT count(*) AS size FROM {members(run)} GROUP BY c1"
+    sizes = f"SELECT count(*) AS size FROM {members(run)} GROUP BY c1 HAVING size > 1"
     found = run.database.one(f"SELECT count(*), sum(size), max(size) FROM ({sizes})")
-    return dict(zip(("sets", "members", "largest_set"), found, strict=True))
+    return {name: figure or 0 for name, figure in zip(("sets", "members", "largest_set"), found, strict=True)}
 
 
 def _contradictions(run: SavedRun) -> list[dict[str, Any]]:

@@ -18,6 +18,7 @@ _ESCAPED_CHARACTER = "|".join(
     )
 )
 _WORD = r"[^\pP\pZ\p{Cc}]+"
+_ASCII_BREAK = r"[^a-z0-9$+<=>^`|~]+"
 # Indic and South-East Asian scripts, and kana: their marks are vowels or make another letter.
 _MARKS_ARE_LETTERS = r"[\x{780}-\x{1cff}\x{3040}-\x{30ff}\x{a800}-\x{abff}\x{11000}-\x{11fff}]"
 
@@ -51,6 +52,9 @@ def _normalize(operand: Operand) -> Operand:
         words,
         _MARKS_ARE_LETTERS,
     )
+    # Most texts are ASCII, and need neither the Unicode classes nor the folding.
+    plain = sql("string_split(regexp_replace(lower({0}), {1}, ' ', 'g'), ' ')", operand.string, _ASCII_BREAK)
+    folded = case((sql("strlen({0}) = length({0})", operand.string), plain), otherwise=folded)
     return of_string(sql("ltrim(array_to_string(list_sort({0}, 'ASC'), ' '), ' ')", folded))
 
 
