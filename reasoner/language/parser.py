@@ -46,7 +46,9 @@ class _FileParser(ExpressionParser):
             "@prefix": self._prefix,
             "@parameter": self._parameter,
             "@import": self._import,
-            "@output": self._output,
+            "@input": lambda: self._list_predicates(self._file.inputs),
+            "@output": lambda: self._list_predicates(self._file.outputs),
+            "@brief": lambda: self._list_predicates(self._file.brief),
             "@export": self._export,
             "@demand": self._demand,
         }
@@ -234,10 +236,10 @@ class _FileParser(ExpressionParser):
             body.append(self._body_part())
         self._file.demands.append(RuleStatement(None, "", head.span, (head,), tuple(body)))
 
-    def _output(self) -> None:
+    def _list_predicates(self, found: list[tuple[str, Span]]) -> None:
         while True:
             span = self.span_of(self.token)
-            self._file.outputs.append((self.predicate(), span))
+            found.append((self.predicate(), span))
             if not self.accept(","):
                 return
 

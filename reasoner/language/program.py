@@ -44,6 +44,8 @@ class Program:
     prefixes: dict[str, str]
     warnings: tuple[Diagnostic, ...]
     updates: tuple[Update, ...] = ()
+    inputs: frozenset[str] = frozenset()
+    brief: frozenset[str] = frozenset()
 
 
 def is_sparql(file_name: str) -> bool:
@@ -59,7 +61,10 @@ def read_program(
     parsed = [parse_file(file.name, file.text, diagnostics) for file in datalog]
     prefixes = _merged_prefixes(parsed)
     parameters = parameter_values(parsed, overrides, prefixes, diagnostics)
+    inputs = frozenset(predicate for file in parsed for predicate, _ in file.inputs)
+    brief = [item for file in parsed for item in file.brief]
     defined = {
+        *inputs,
         *BUILT_IN,
         *SUPPLIED,
         *(head.name for file in parsed for statement in (*file.rules, *file.demands) for head in statement.heads),
@@ -88,7 +93,7 @@ def read_program(
     ]
     outputs = [output for file in parsed for output in file.outputs]
     if all(file.complete for file in parsed):
-        checker.warn_of_misspellings(defined, outputs)
+        checker.warn_of_misspellings(defined, [*outputs, *brief])
     diagnostics = _in_reading_order(diagnostics, files)
     if any(diagnostic.severity == "error" for diagnostic in diagnostics):
         raise RuleError(diagnostics)
@@ -101,6 +106,8 @@ def read_program(
         prefixes,
         tuple(diagnostics),
         tuple(updates),
+        inputs,
+        frozenset(predicate for predicate, _ in brief),
     )
 
 

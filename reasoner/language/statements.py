@@ -87,6 +87,8 @@ class ParsedFile:
     demands: list[RuleStatement] = field(default_factory=list)
     parameters: list[ParameterStatement] = field(default_factory=list)
     imports: list[ImportStatement] = field(default_factory=list)
+    inputs: list[tuple[str, Span]] = field(default_factory=list)
+    brief: list[tuple[str, Span]] = field(default_factory=list)
     outputs: list[tuple[str, Span]] = field(default_factory=list)
     broken_parameters: set[str] = field(default_factory=set)
     complete: bool = True

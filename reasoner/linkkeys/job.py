@@ -86,8 +86,8 @@ def _class_iri(name: str, prefixes: Mapping[str, str]) -> str:
 
 
 def _proposals(opened: data.Data, left: Sequence[str], right: Sequence[str]) -> list[classes.Proposal]:
-    if opened.sources[0] == opened.sources[1] and (own := tuple(left or right)):
-        return [classes.Proposal(own, own, 0)]
+    if opened.sources[0] == opened.sources[1] and (both := tuple(left or right)):
+        return [classes.Proposal(both, both, 0)]
     for position, own in enumerate((left, right)):
         if own:
             fields.instances(opened, position, own)

@@ -39,7 +39,7 @@ def explain(
     search = Search(run)
     search.prove([fact], depth)
     if fact in search.steps:
-        return proofs_of([fact], search.steps, run.dictionary, prefixes)[0]
+        return proofs_of([fact], search.steps, run, prefixes)[0]
     if predicate == "same" and terms[0] == terms[1]:
         return replace(denial("A term is the same as itself; no accepted link joins it to another."), holds=True)
     if predicate not in ("same", "accepted"):
@@ -64,7 +64,7 @@ def explain(
         texts = run.dictionary.texts(path)
         chain = " = ".join(term_text(texts[vertex], prefixes) for vertex in path)
         reason = f"Curation cut the shortest chain of candidate links between them: {chain}"
-    return denial(reason, proofs_of(verdicts, search.steps, run.dictionary, prefixes))
+    return denial(reason, proofs_of(verdicts, search.steps, run, prefixes))
 
 
 def _candidate_path(run: SavedRun, start: int, end: int) -> list[int]:

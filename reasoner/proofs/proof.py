@@ -46,6 +46,8 @@ class Details:
     aggregate: str = ""
     is_chain: bool = False
     is_cut: bool = False
+    is_brief: bool = False
+    is_statement: bool = False
     size: int = 1
 
 
@@ -69,6 +71,8 @@ def _lines(root: Proof) -> Iterator[str]:
         else:
             seen.add(node)
             children: list[Proof | str] = [*dict.fromkeys(_flattened(node)), *details.checks]
+            if details.is_brief and node is not root:
+                children = [*_statements(node)]
             bar = indent + ("│ " if children else "  ")
             yield (fact if node.holds else f"not {fact}") + (f"  [by {node.rule}]" if node.rule else "")
             if node.comment and (node.rule is None or node.rule not in commented):
@@ -80,6 +84,16 @@ def _lines(root: Proof) -> Iterator[str]:
                 pending.append(
                     (child, indent + ("├─ " if position else "└─ "), indent + ("│  " if position else "   "))
                 )
+
+
+def _statements(root: Proof) -> list[Proof]:
+    """The loaded statements that a proof rests on, as far as it was followed."""
+    found, pending = dict[Proof, None](), [root]
+    while pending:
+        if (node := pending.pop()) not in found:
+            found[node] = None
+            pending += reversed(node.premises)
+    return [node for node in found if node._details.is_statement or node._details.is_cut]
 
 
 def _flattened(node: Proof) -> Iterator[Proof]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from reasoner.engine.dictionary import Dictionary
+from reasoner.engine.saved import SavedRun
+from reasoner.language.predicates import READ_ONLY
 from reasoner.language.prefixes import shorten
 from reasoner.language.printing import format_atom, format_expression
 from reasoner.language.syntax import Call, Rule, Variable, variables_in
@@ -24,12 +25,12 @@ def term_text(term: str, prefixes: Mapping[str, str]) -> str:
 
 
 def proofs_of(
-    roots: Sequence[Fact], steps: Mapping[Fact, Step], dictionary: Dictionary, prefixes: Mapping[str, str]
+    roots: Sequence[Fact], steps: Mapping[Fact, Step], run: SavedRun, prefixes: Mapping[str, str]
 ) -> list[Proof]:
     """A premise that has no step is marked as cut."""
     facts = {*roots, *steps, *(premise for step in steps.values() for premise in step.premises)}
     values = (value for step in steps.values() for value in step.values.values() if isinstance(value, int))
-    texts = dictionary.texts([*values, *(term_id for fact in facts for term_id in fact.ids)])
+    texts = run.dictionary.texts([*values, *(term_id for fact in facts for term_id in fact.ids)])
     proofs: dict[Fact, Proof] = {}
     pending = [(root, False) for root in roots]
     while pending:
@@ -37,20 +38,27 @@ def proofs_of(
         step = steps.get(fact)
         premises = step.premises if step else ()
         if ready:
-            proofs[fact] = _proof(fact, step, tuple(proofs[premise] for premise in premises), texts, prefixes)
+            is_brief = fact.predicate in run.program.brief
+            proofs[fact] = _proof(fact, step, tuple(proofs[premise] for premise in premises), texts, prefixes, is_brief)
         elif fact not in proofs:
             pending += [(fact, True), *((premise, False) for premise in premises)]
     return [proofs[root] for root in roots]
 
 
 def _proof(
-    fact: Fact, step: Step | None, premises: tuple[Proof, ...], texts: Mapping[int, str], prefixes: Mapping[str, str]
+    fact: Fact,
+    step: Step | None,
+    premises: tuple[Proof, ...],
+    texts: Mapping[int, str],
+    prefixes: Mapping[str, str],
+    is_brief: bool,
 ) -> Proof:
     full, short = (fact_text(fact.predicate, map(texts.__getitem__, fact.ids), known) for known in ({}, prefixes))
     if step is None:
         return Proof(full, _details=Details(short, is_cut=True))
     if step.rule is None:
-        return Proof(full, source=step.sources[0], _details=Details(short, other_sources=step.sources[1:]))
+        details = Details(short, other_sources=step.sources[1:], is_statement=fact.predicate in ("triple", *READ_ONLY))
+        return Proof(full, source=step.sources[0], _details=details)
     rule = step.rule
     values = {variable: texts[value] if isinstance(value, int) else value for variable, value in step.values.items()}
     absent, conditions = _checks(rule, values, {})
@@ -63,6 +71,7 @@ def _proof(
         checks=(*short_conditions, *(f"no {atom}" for atom in short_absent)),
         aggregate=_aggregate_note(rule, step),
         is_chain=step.in_closure and len(premises) == 2,
+        is_brief=is_brief,
         size=1 + sum(premise._details.size for premise in premises),
     )
     return Proof(full, True, rule.name, rule.doc, None, premises, absent, conditions, details)

@@ -20,6 +20,7 @@ def test_from_two_catalogs_to_a_proof(samewise):
     assert json.loads(samewise("saturate", *SIDES, "--with", "keys.dl", "--json").stdout)["sets"] == 5
     proof = samewise("explain", "lib:b1", "shop:v11").stdout
     assert '"0-00-000001-9"' in proof and '"ISBN 0000000019"' in proof
+    assert "key_literal" not in proof and "key_literal" in samewise("explain", "lib:b1", "shop:v11", "--json").stdout
 
 
 def test_sources_by_name_and_keys_on_standard_output(samewise):
