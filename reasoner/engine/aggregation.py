@@ -7,7 +7,7 @@ from reasoner.engine import body, expressions
 from reasoner.engine.operands import Context, Operand
 from reasoner.engine.rows import Rows, column_of
 from reasoner.engine.tables import Partition, Relation
-from reasoner.language.syntax import Aggregate, Rule, Variable
+from reasoner.language.syntax import GRAPH_AGGREGATES, Aggregate, Rule, Variable
 from reasoner.terms import KIND_BITS, XSD, Kind, sql_integer_id
 
 # Runs a query for these variables and a height, and gives ids to the texts in the listed positions.
@@ -23,7 +23,7 @@ def split_late(rule: Rule, inputs: Sequence[Relation], operands: list[Operand]) 
     read = body.tested_variables(rule).union(*(item.arguments for item in rule.aggregates))
     for index, atom in enumerate(rule.positive):
         partition = inputs[index]
-        if not rule.aggregates or not isinstance(partition, Partition):
+        if not rule.aggregates or _reads_a_graph(rule) or not isinstance(partition, Partition):
             continue
         set_number = Variable(f"{body.SET_NUMBER}{index}")
         ends = {atom.terms[end] for end in partition.ends}
@@ -40,6 +40,10 @@ def split_late(rule: Rule, inputs: Sequence[Relation], operands: list[Operand]) 
 
 def aggregate(rule: Rule, matches: Operand, late: Operand | None, context: Context, store: Store) -> Operand:
     """A row for each group that has a match and whose aggregates are defined."""
+    if _reads_a_graph(rule):
+        from reasoner.engine.graph_aggregates import grouped
+
+        return grouped(rule, matches, context)
     grouping = {*rule.head.terms, *(late.variables if late else ())}
     keys = [variable for variable in matches.variables if variable in grouping]
     matches = replace(matches, lowest=matches.highest)
@@ -51,6 +55,10 @@ def aggregate(rule: Rule, matches: Operand, late: Operand | None, context: Conte
         rows.join(replace(late, lowest=late.highest), late.rows)
     result = rows.operand(rule.head.variables)
     return replace(result, distinct=not late or late.distinct)
+
+
+def _reads_a_graph(rule: Rule) -> bool:
+    return rule.aggregates[0].function in GRAPH_AGGREGATES
 
 
 def _grouped(item: Aggregate, keys: Sequence[Variable], matches: Operand, context: Context, store: Store) -> Operand:

@@ -6,11 +6,11 @@ from typing import TypeVar
 from reasoner.language.diagnostics import Diagnostic, fail, suggestion
 from reasoner.language.prefixes import Namespaces, predicate_named
 from reasoner.language.statements import Aggregation, Application, Compound, Node, Operation, Parameter
-from reasoner.language.syntax import Constant, Variable
+from reasoner.language.syntax import GRAPH_AGGREGATES, Constant, Variable
 from reasoner.language.term_parser import MAX_DEPTH, TermParser
 from reasoner.language.tokens import Token, TokenizedText
 
-AGGREGATES = ("count", "sum", "min", "max", "avg", "list")
+AGGREGATES = ("count", "sum", "min", "max", "avg", "list", *GRAPH_AGGREGATES)
 COMPARISON = 3
 UNARY = 6
 PRECEDENCE = {

@@ -9,7 +9,18 @@ from reasoner.language.diagnostics import Diagnostic, nearest, suggestion
 from reasoner.language.expressions import Resolver, built_in_names, function_name
 from reasoner.language.spelling import near_miss
 from reasoner.language.statements import Aggregation, Application, BodyPart, Node, RuleStatement, walk
-from reasoner.language.syntax import Aggregate, Atom, Call, Constant, Expression, Rule, Term, Variable, variables_in
+from reasoner.language.syntax import (
+    GRAPH_AGGREGATES,
+    Aggregate,
+    Atom,
+    Call,
+    Constant,
+    Expression,
+    Rule,
+    Term,
+    Variable,
+    variables_in,
+)
 from reasoner.terms import XSD
 
 # The built-ins that can give a boolean, and so can stand alone in a body.
@@ -148,6 +159,11 @@ class _Normalizer:
                 terms.append(aggregates[-1].target)
             else:
                 terms.append(self._head_term(node, computed))
+        for item in aggregates:
+            is_edge = len(aggregates) == 1 and len(terms) == len(item.arguments) == 2 and isinstance(terms[0], Variable)
+            if item.function in GRAPH_AGGREGATES and not (is_edge and terms[1] == item.target):
+                hint = f"write `group(?x, #{item.function}(?y, ?weight)) :- edge(?x, ?y, ?weight) .`"
+                self._resolver.report(f"`#{item.function}` needs a term, its neighbour and a weight", head.span, hint)
         return Rule(
             name,
             self._statement.doc,

@@ -49,6 +49,10 @@ Term = Variable | Constant
 Expression = Variable | Constant | Call
 
 
+# These take a neighbour and a weight, and give each term the first member of its group in that graph.
+GRAPH_AGGREGATES = ("community", "side")
+
+
 @dataclass(frozen=True)
 class Aggregate:
     """`target` takes the aggregate of the first argument, over the distinct tuples of all the arguments."""

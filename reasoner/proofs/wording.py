@@ -6,7 +6,7 @@ from reasoner.engine.saved import SavedRun
 from reasoner.language.predicates import READ_ONLY
 from reasoner.language.prefixes import shorten
 from reasoner.language.printing import format_atom, format_expression
-from reasoner.language.syntax import Call, Rule, Variable, variables_in
+from reasoner.language.syntax import GRAPH_AGGREGATES, Call, Rule, Variable, variables_in
 from reasoner.proofs.proof import Details, Proof
 from reasoner.proofs.steps import Fact, Step
 from reasoner.terms import Kind, kind_of
@@ -105,6 +105,8 @@ def _aggregate_note(rule: Rule, step: Step) -> str:
         return ""
     if [item.function for item in rule.aggregates] in (["min"], ["max"]):
         return f"#{rule.aggregates[0].function} of all matches; this one gives it"
+    if (function := rule.aggregates[0].function) in GRAPH_AGGREGATES:
+        return f"#{function} in the graph of all matches; {step.shown_matches} of this term's {step.matches:,} shown"
     functions = ", ".join(f"#{item.function}" for item in rule.aggregates)
     shown = f", of which {step.shown_matches} are shown" if step.shown_matches < step.matches else ""
     return f"{functions} of {step.matches:,} {'match' if step.matches == 1 else 'matches'}{shown}"

@@ -73,7 +73,9 @@ class Checker:
             if values is None or not self._passes(rule, values) or _unified(values, keys) is None:
                 return False
         claimed = dict(zip(rule.head.terms, terms, strict=True))
-        return all(self._aggregate(rule, item, keys) == claimed[item.target] for item in rule.aggregates)
+        # A graph aggregate has its own oracle, in tests/engine.
+        exact = [item for item in rule.aggregates if item.function not in ("community", "side")]
+        return all(self._aggregate(rule, item, keys) == claimed[item.target] for item in exact)
 
     def _passes(self, rule, values):
         """Adds the rule's bindings to `values`."""
