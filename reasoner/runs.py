@@ -59,10 +59,12 @@ def drafted(
     memory: str | None,
     limits: Limits,
     progress: Callable[[str], None],
+    omitted_sources: Collection[str] = (),
 ) -> Iterator[Draft]:
     start = perf_counter()
     with catalog.staging() as folder, _reporting_faults("the run is not saved"):
-        sources, prefixes, log = catalog.sources(), catalog.prefixes(), FetchLog(catalog)
+        sources = [source for source in catalog.sources() if source.name not in omitted_sources]
+        prefixes, log = catalog.prefixes(), FetchLog(catalog)
         fetched = log.statements()
         inputs = saturation.Inputs(sources, fetched, {**_remote_sources(sources, log), **supplied})
         engine, updates = _saturate_and_update(rulebook, inputs, folder, memory, limits, progress)

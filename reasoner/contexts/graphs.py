@@ -1,0 +1,81 @@
+"""What rules/context_search.dl gives a run, as the values that detection works on."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from reasoner.contexts.model import ANY, LITERAL, Constraints, Entry, Graph
+from reasoner.engine.saved import SavedRun
+from reasoner.errors import SamewiseError
+from reasoner.language.arguments import parse_term
+from reasoner.language.jobs import rulebook_for_job
+from reasoner.language.prefixes import shorten
+from reasoner.language.program import RuleFile
+from reasoner.language.rulebook import Rulebook
+from reasoner.results.texts import facts_of
+from reasoner.terms import Kind, kind_of, split_literal
+
+RDFS_LITERAL = "<http://www.w3.org/2000/01/rdf-schema#Literal>"
+_PLACEHOLDERS = {"<any>": ANY, RDFS_LITERAL: LITERAL}
+
+
+def iri_named(name: str, prefixes: Mapping[str, str], role: str) -> str:
+    term = parse_term(name, prefixes)
+    if kind_of(term) != Kind.IRI:
+        raise SamewiseError(f"a {role} is an IRI, and {name} is none")
+    return term
+
+
+def rulebook_for(
+    target_class: str | None,
+    rules: Sequence[str],
+    extra: Sequence[str],
+    settings: Mapping[str, str],
+    unwanted: Sequence[str] = (),
+    necessary: Sequence[str] = (),
+) -> Rulebook:
+    """The class and the properties are terms."""
+    facts = [f"context_target_class({shorten(target_class, {})}) ."] if target_class else []
+    facts += [f"context_unwanted(any, {shorten(term, {})}, any) ." for term in unwanted]
+    facts += [f"context_necessary(any, {shorten(term, {})}, any) ." for term in necessary]
+    return rulebook_for_job("context_search", rules, extra, settings, RuleFile("the command line", "\n".join(facts)))
+
+
+def graph_of(run: SavedRun) -> Graph:
+    classes = defaultdict(set)
+    for node, own in facts_of(run, "context_class", 2):
+        classes[node].add(own)
+    statements = [(s, p, o) for s, p, o in facts_of(run, "context_statement", 3)]
+    return Graph({node: frozenset(own) for node, own in classes.items()}, statements)
+
+
+def targets_of(run: SavedRun) -> list[str]:
+    return [target for (target,) in facts_of(run, "context_target", 1)]
+
+
+def constraints_of(run: SavedRun) -> Constraints:
+    groups = defaultdict(list)
+    for group, *pattern in facts_of(run, "context_together", 4):
+        groups[group].append(entry_of(pattern))
+    return Constraints([entry_of(row) for row in facts_of(run, "context_necessary", 3)], list(groups.values()))
+
+
+def limit_of(run: SavedRun) -> int:
+    if "max_search_steps" not in run.program.parameters:
+        raise SamewiseError("your context_search.dl lacks the parameter $max_search_steps")
+    text = split_literal(run.program.parameters["max_search_steps"]).lexical
+    if not text.isdecimal() or int(text) < 1:
+        raise SamewiseError(f"max_search_steps must be a whole number of at least 1, not {text}")
+    return int(text)
+
+
+def entry_of(terms: Sequence[str]) -> Entry:
+    """From the three terms that a rule has for it."""
+    subject, property, object = terms
+    return Entry(_PLACEHOLDERS.get(subject, subject), property, _PLACEHOLDERS.get(object, object))
+
+
+def entries_of(graph: Graph, statement: tuple[str, str, str]) -> Iterator[Entry]:
+    s, p, o = statement
+    for subject in graph.classes.get(s, ()):
+        for object in graph.classes.get(o) or (LITERAL,):
+            yield Entry(subject, p, object)
