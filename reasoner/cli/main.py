@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from reasoner.cli import (
+    contexts,
     endpoints,
     export,
     fetch,
@@ -45,6 +46,7 @@ for command in (
     resolve.fetches,
 ):
     app.command()(command)
+app.add_typer(contexts.app, name="contexts")
 app.add_typer(endpoints.app, name="endpoints")
 app.add_typer(export.app, name="export")
 app.add_typer(linkkeys.app, name="linkkeys")

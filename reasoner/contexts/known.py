@@ -1,0 +1,90 @@
+"""The contexts of a run: detected, loaded or declared in rules."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from reasoner.contexts.graphs import entry_of
+from reasoner.contexts.model import LITERAL, Context, Entry
+from reasoner.engine.saved import SavedRun
+from reasoner.engine.tables import Partition
+from reasoner.errors import SamewiseError
+from reasoner.results.texts import facts_of
+from reasoner.terms import Kind, kind_of
+
+
+@dataclass(frozen=True)
+class Known:
+    """Contexts by their terms. One that rules only name has no `entries`. `order` has (general, specific) pairs."""
+
+    names: list[str]
+    entries: Mapping[str, Context]
+    order: set[tuple[str, str]]
+
+
+def known_in(run: SavedRun) -> Known:
+    entries: dict[str, set[Entry]] = defaultdict(set)
+    for name, *entry in facts_of(run, "context_entry", 4):
+        entries[name].add(entry_of(entry))
+    contents = {name: frozenset(entries[name]) for name, _ in facts_of(run, "context_entry_count", 2)}
+    order = {(general, specific) for general, specific in facts_of(run, "more_general", 2) if general != specific}
+    names = {*contents, *group_sizes(run), *(name for pair in order for name in pair)}
+    if not names:
+        raise SamewiseError(
+            "the latest run has no contexts; `samewise contexts detect` finds them, "
+            "and `samewise saturate` reads those of loaded files"
+        )
+    return Known(sorted(names, key=lambda name: (-len(contents.get(name, ())), name)), contents, order)
+
+
+def group_sizes(run: SavedRun) -> dict[str, list[int]]:
+    """For each context, the sizes of its groups of identical things."""
+    rows = run.database.all(
+        f"SELECT c0, list(n) FROM (SELECT c0, count(*) AS n FROM {_members(run)} GROUP BY c0, c2) GROUP BY c0"
+    )
+    texts = run.dictionary.texts(name for name, _ in rows)
+    return {texts[name]: sizes for name, sizes in rows}
+
+
+def shared_by(run: SavedRun, a: str, b: str) -> set[str]:
+    """The contexts in which the two are identical."""
+    ids = run.dictionary.ids([a, b])
+    if a not in ids or b not in ids:
+        return set()
+    own = (f"SELECT c0, c2 FROM {_members(run)} WHERE c1 = {ids[term]}" for term in (a, b))
+    return set(run.dictionary.texts(name for name, _ in run.database.all(" INTERSECT ".join(own))).values())
+
+
+def listing(run: SavedRun) -> list[dict[str, Any]]:
+    known, sizes = known_in(run), group_sizes(run)
+    above = defaultdict(list)
+    for general, specific in sorted(known.order):
+        above[specific].append(bare(general))
+    return [
+        {
+            "id": bare(name),
+            "entries": entry_rows(known.entries[name]) if name in known.entries else None,
+            "groups": sum(size > 1 for size in sizes.get(name, ())),
+            "pairs": sum(size * (size - 1) // 2 for size in sizes.get(name, ())),
+            "more_general": above[name],
+        }
+        for name in known.names
+    ]
+
+
+def bare(term: str) -> str:
+    return term[1:-1] if kind_of(term) == Kind.IRI else term
+
+
+def entry_rows(entries: Iterable[Entry]) -> list[list[str | None]]:
+    """As reports have them."""
+    return [[bare(s), bare(p), None if o == LITERAL else bare(o)] for s, p, o in sorted(entries)]
+
+
+def _members(run: SavedRun) -> str:
+    """A table of context, member and group."""
+    relation = run.relations.get("identiConTo")
+    if not (isinstance(relation, Partition) and relation.ends == (1, 2)):
+        raise SamewiseError("the latest run lacks the rules of contexts.dl; add them with `--with contexts`")
+    return relation.members.sql
