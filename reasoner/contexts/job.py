@@ -52,6 +52,7 @@ def detect(
             raise SamewiseError(f"{shorten(target_class, prefixes)} has no instances; {hint or 'nothing has a class'}")
         graph, constraints = graphs.graph_of(run), graphs.constraints_of(run)
         warnings = list(_idle_constraints(run, graph, prefixes))
+    progress("comparing instances")
     found = detection.detect(graph, targets, constraints, limit, progress)
     del graph
     if blank := sum(target.startswith("_") for target in targets):
