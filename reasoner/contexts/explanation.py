@@ -47,7 +47,7 @@ def explain_pair(catalog: Catalog, run: SavedRun, a: str, b: str, progress: Call
 def _graph(catalog: Catalog, run: SavedRun, progress: Callable[[str], None]) -> Graph:
     if "context_statement" in run.program.arities:
         return graphs.graph_of(run)
-    with job.data_run(catalog, graphs.rulebook_for(None, (), (), {}), None, progress) as data:
+    with job.data_run(catalog, graphs.rulebook_for(None, ["context_search"], (), {}), None, progress) as data:
         return graphs.graph_of(data)
 
 

@@ -57,6 +57,8 @@ def detect(
     del graph
     if blank := sum(target.startswith("_") for target in targets):
         warnings.append(f"the links of {counted(blank, 'blank node')} are reported but not stored; give them IRIs")
+    if "context_stated_link" not in rulebook.program.arities:
+        warnings.append("these rules do not read detected contexts; they need the shipped contexts.dl, or a new copy")
     source = _store(catalog, target_class, found, memory, progress)
     record = runs.saturate(catalog, rulebook, memory, progress=progress)
     figures = {
@@ -114,7 +116,10 @@ def _idle_constraints(run: SavedRun, graph: Graph, prefixes: Mapping[str, str]) 
             subject, property, object = graphs.entry_of(row[-3:])
             start = f"context_{kind}({', '.join(shorten(term, prefixes) for term in row)})".replace("<any>", "any")
             if property not in properties:
-                yield f"{start} names a property that no statement has; {_hint(property, properties, prefixes)}"
+                message = f"{start} names a property that no statement has; {_hint(property, properties, prefixes)}"
+                if ":" not in property:  # a name without its namespace cannot be meant for other data
+                    raise SamewiseError(message)
+                yield message
             for own in (subject, object):
                 if own and own != ANY and own not in classes:
                     yield f"{start} names a class that is not compared; {_hint(own, classes, prefixes)}"
