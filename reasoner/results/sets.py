@@ -5,6 +5,8 @@ from reasoner.engine.saved import SavedRun
 from reasoner.engine.tables import Partition
 from reasoner.terms import KIND_MASK, Kind
 
+_PREFERRED = "preferred_set_name"
+
 
 def members(run: SavedRun) -> str:
     """A table of terms (c0) and their sets (c1). If the rules leave `same` unclosed, these are its components."""
@@ -16,14 +18,21 @@ def members(run: SavedRun) -> str:
 
 
 def iris_by_set(run: SavedRun) -> str:
-    """A table (iri, name) of the sets with several IRIs, each named by its first. Blank nodes are left out."""
+    """A table (iri, name) of the sets with several IRIs. Blank nodes are left out.
+
+    A set is named by its first IRI among those in `preferred_set_name`, or else by its first IRI.
+    """
     iris, _ = run.database.create(
-        f"SELECT term[2:-2] AS iri, c1 FROM terms JOIN {members(run)} ON id = c0 WHERE c0 & {KIND_MASK} = {Kind.IRI:d}"
+        f"SELECT term[2:-2] AS iri, c0, c1 FROM terms JOIN {members(run)} ON id = c0 "
+        f"WHERE c0 & {KIND_MASK} = {Kind.IRI:d}"
     )
-    names = f"SELECT c1, min(iri) AS name FROM {iris} GROUP BY c1 HAVING count(*) > 1"
+    name = "min(iri)"
+    if run.program.arities.get(_PREFERRED) == 1 and run.table(_PREFERRED).rows:
+        name = f"coalesce(min(iri) FILTER (c0 IN (SELECT c0 FROM {run.table(_PREFERRED).sql})), {name})"
+    names = f"SELECT c1, {name} AS name FROM {iris} GROUP BY c1 HAVING count(*) > 1"
     return f"(SELECT iri, name FROM {iris} JOIN ({names}) USING (c1))"
 
 
 def identity_sets(run: SavedRun) -> list[list[str]]:
-    found = run.database.all(f"SELECT list_sort(list(iri)) FROM {iris_by_set(run)} GROUP BY name ORDER BY name")
+    found = run.database.all(f"SELECT list_sort(list(iri)) FROM {iris_by_set(run)} GROUP BY name ORDER BY min(iri)")
     return [iris for (iris,) in found]
