@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from reasoner.cli import loading, options, output
+from reasoner.cli import contexts_predict, loading, options, output
 from reasoner.errors import SamewiseError
 
 app = typer.Typer(help="Find in which respects things are identical.", no_args_is_help=True, rich_markup_mode=None)
@@ -133,3 +133,6 @@ def export(
         output.deliver(run.scratch / "result", destination)
     if left_out:
         output.warn(f"warning: left out {left_out:,} of the contexts, since only a full IRI can name a graph")
+
+
+app.command()(contexts_predict.predict)

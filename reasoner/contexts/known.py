@@ -41,7 +41,7 @@ def known_in(run: SavedRun) -> Known:
 def group_sizes(run: SavedRun) -> dict[str, list[int]]:
     """For each context, the sizes of its groups of identical things."""
     rows = run.database.all(
-        f"SELECT c0, list(n) FROM (SELECT c0, count(*) AS n FROM {_members(run)} GROUP BY c0, c2) GROUP BY c0"
+        f"SELECT c0, list(n) FROM (SELECT c0, count(*) AS n FROM {members(run)} GROUP BY c0, c2) GROUP BY c0"
     )
     texts = run.dictionary.texts(name for name, _ in rows)
     return {texts[name]: sizes for name, sizes in rows}
@@ -52,7 +52,7 @@ def shared_by(run: SavedRun, a: str, b: str) -> set[str]:
     ids = run.dictionary.ids([a, b])
     if a not in ids or b not in ids:
         return set()
-    own = (f"SELECT c0, c2 FROM {_members(run)} WHERE c1 = {ids[term]}" for term in (a, b))
+    own = (f"SELECT c0, c2 FROM {members(run)} WHERE c1 = {ids[term]}" for term in (a, b))
     return set(run.dictionary.texts(name for name, _ in run.database.all(" INTERSECT ".join(own))).values())
 
 
@@ -82,7 +82,7 @@ def entry_rows(entries: Iterable[Entry]) -> list[list[str | None]]:
     return [[bare(s), bare(p), None if o == LITERAL else bare(o)] for s, p, o in sorted(entries)]
 
 
-def _members(run: SavedRun) -> str:
+def members(run: SavedRun) -> str:
     """A table of context, member and group."""
     relation = run.relations.get("identiConTo")
     if not (isinstance(relation, Partition) and relation.ends == (1, 2)):
