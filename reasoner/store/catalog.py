@@ -18,31 +18,15 @@ from pathlib import Path
 from typing import Any
 
 from reasoner.errors import SamewiseError
-from reasoner.store import locking
+from reasoner.store import locking, migrations
 from reasoner.store.locking import WAIT_SECONDS
+from reasoner.store.migrations import FORMAT_VERSION
 
-FORMAT_VERSION = 1
 KEPT_RUNS = 5
 # A process that has just listed the sources gets this long to start writing, which protects their folders.
 REPLACED_SOURCE_GRACE_SECONDS = 60
 
 _FOLDER_NAME = re.compile(r"[0-9a-f]{16}")
-_TABLES = (
-    """sources (name TEXT PRIMARY KEY, location TEXT NOT NULL, statements INTEGER NOT NULL, terms INTEGER NOT NULL,
-        loaded_at TEXT NOT NULL, folder TEXT NOT NULL, fingerprint TEXT NOT NULL, prefixes TEXT NOT NULL,
-        warnings TEXT NOT NULL)""",
-    """runs (id INTEGER PRIMARY KEY AUTOINCREMENT, created_at TEXT NOT NULL, folder TEXT NOT NULL,
-        details TEXT NOT NULL)""",
-    "questions (id TEXT PRIMARY KEY, direction TEXT NOT NULL, properties TEXT NOT NULL, terms TEXT NOT NULL)",
-    """fetches (id INTEGER PRIMARY KEY, source TEXT NOT NULL, question TEXT, status TEXT NOT NULL,
-        statements INTEGER NOT NULL, fetched_at REAL NOT NULL, seconds REAL NOT NULL, error TEXT NOT NULL)""",
-    """fetched (source TEXT NOT NULL, s TEXT NOT NULL, p TEXT NOT NULL, o TEXT NOT NULL, fetched_at REAL NOT NULL,
-        PRIMARY KEY (source, s, p, o)) WITHOUT ROWID""",
-    "replaced (folder TEXT PRIMARY KEY, replaced_at REAL NOT NULL)",
-    """endpoints (url TEXT PRIMARY KEY, state TEXT NOT NULL, title TEXT NOT NULL DEFAULT '',
-        origin TEXT NOT NULL DEFAULT '', trusted INTEGER NOT NULL DEFAULT 0, profile TEXT NOT NULL DEFAULT '{}',
-        checked_at TEXT, error TEXT NOT NULL DEFAULT '')""",
-)
 
 
 @dataclass(frozen=True)
@@ -91,15 +75,19 @@ class Catalog:
                 if not create:
                     raise SamewiseError(f"no workspace at {path}; `samewise load` or `samewise saturate` creates one")
                 self._create()
+        self._is_read_only = not all(os.access(path, os.W_OK) for path in (self.path, self._database))
         with self.connection() as connection:
-            (version,) = connection.execute("PRAGMA user_version").fetchone()
+            version = migrations.version_of(connection)
         if version > FORMAT_VERSION:
             raise SamewiseError(
                 f"the workspace {path} has format version {version}, and this samewise reads up to version "
                 f"{FORMAT_VERSION}; upgrade samewise or use another workspace"
             )
-        if version < FORMAT_VERSION:
+        if version < 1:
             raise SamewiseError(f"{self._database} is not a samewise catalog; use another workspace")
+        if version < FORMAT_VERSION and not self._is_read_only:
+            with self.transaction() as connection:
+                migrations.migrate(connection)
 
     def sources(self) -> list[Source]:
         return [entry.source for entry in self.source_entries()]
@@ -225,19 +213,22 @@ class Catalog:
             draft.unlink(missing_ok=True)
             with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
                 connection.execute("PRAGMA synchronous = OFF")
-                for table in _TABLES:
-                    connection.execute(f"CREATE TABLE {table}")
-                connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+                migrations.migrate(connection)
                 connection.execute("PRAGMA journal_mode = WAL")
             draft.replace(self._database)
 
     @contextmanager
     def connection(self) -> Iterator[sqlite3.Connection]:
-        address = f"{self._database.as_uri()}?mode=rw"
+        address = f"{self._database.as_uri()}?mode={'ro' if self._is_read_only else 'rw'}"
+        if self._is_read_only and not Path(f"{self._database}-wal").exists():
+            # SQLite would have to create that file. Without it no writer is active, and the catalog is whole.
+            address += "&immutable=1"
         with (
             self._reporting_faults(),
             closing(sqlite3.connect(address, uri=True, timeout=WAIT_SECONDS, isolation_level=None)) as connection,
         ):
+            if self._is_read_only:
+                migrations.stand_in(connection)
             yield connection
 
     @contextmanager
