@@ -8,8 +8,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from reasoner.engine.dictionary import Dictionary
-from reasoner.engine.tables import Table, Tally, kinds_in, sql_kind_mask
+from reasoner.engine.provenance import SQL_HEIGHT
+from reasoner.engine.tables import Table, Tally, kinds_in, sql_digest, sql_kind_mask
 from reasoner.language.syntax import Constant, Rule
+
+STATEMENT_RELATIONS = ("triple", "quad", "in_graph")
 
 
 class Census:
@@ -19,7 +22,7 @@ class Census:
             atom
             for rule in rules
             for atom in (rule.head, *rule.positive, *rule.negative)
-            if atom.predicate == "triple" and not rule.is_fact
+            if atom.predicate in STATEMENT_RELATIONS and not rule.is_fact
         ]
         self._columns = []
         for position in (1, 2):
@@ -29,8 +32,13 @@ class Census:
             )
 
     def counted(self, table: Table) -> Table:
-        masks = ", ".join(map(sql_kind_mask, ("c0", "c1", "c2")))
-        found = self._database.all(
-            f"SELECT {', '.join(self._columns)}, count(*), {masks} FROM {table.sql} GROUP BY 1, 2"
-        )
-        return replace(table, census={(p, o): Tally(rows, tuple(map(kinds_in, own))) for p, o, rows, *own in found})
+        return replace(table, census=self._tallies(table.sql, SQL_HEIGHT))
+
+    def of_asserted(self) -> dict[tuple[int | None, int | None], Tally]:
+        return self._tallies("quads AS asserted(c0, c1, c2)", "g", "source")
+
+    def _tallies(self, sql: str, *also_digested: str) -> dict[tuple[int | None, int | None], Tally]:
+        terms = ("c0", "c1", "c2")
+        figures = ["count(*)", sql_digest(*terms, *also_digested), *map(sql_kind_mask, terms)]
+        found = self._database.all(f"SELECT {', '.join(self._columns + figures)} FROM {sql} GROUP BY 1, 2")
+        return {(p, o): Tally(rows, tuple(map(kinds_in, masks)), digest) for p, o, rows, digest, *masks in found}

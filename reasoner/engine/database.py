@@ -71,6 +71,11 @@ def sql_parquet(*paths: Path) -> str:
     return f"read_parquet([{', '.join(map(sql_file_pattern, paths))}], hive_partitioning = false)"
 
 
+def sql_union(tables: Sequence[str]) -> str:
+    """All rows of at least one table."""
+    return tables[0] if len(tables) == 1 else f"({' UNION ALL '.join(f'FROM {table}' for table in tables)})"
+
+
 def sql_integers(values: Iterable[int]) -> str:
     """A column of at least one value. DuckDB splits one long constant far faster than it parses many."""
     return f"CAST(unnest(string_split('{','.join(map(str, values))}', ',')) AS BIGINT)"

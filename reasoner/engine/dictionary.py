@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from reasoner.engine.database import Database, sql_integers, sql_parquet, sql_strings
+from reasoner.engine.database import Database, sql_integers, sql_parquet, sql_strings, sql_union
 from reasoner.terms import (
+    KIND_BITS,
     small_integer_id,
     small_integer_text,
     sql_dictionary_id,
@@ -15,6 +16,7 @@ from reasoner.terms import (
 
 INHERITED_FILE = "terms.parquet"
 ADDED_FILE = "added-terms.parquet"
+_USES_FILE = "term-uses.parquet"
 _FEW = 50  # up to here, a list of constants lets DuckDB skip parts of the file
 
 
@@ -58,10 +60,23 @@ class Dictionary:
 
 
 class GrowingDictionary(Dictionary):
-    def __init__(self, database: Database, folder: Path, size: int) -> None:
+    """Starts from the ids of an earlier run, if one is given, so that its files can be shared.
+
+    It notes which `step` needs each added term. Only the terms of steps that have run or are kept are saved.
+    """
+
+    def __init__(self, database: Database, folder: Path, inherited: int, earlier: tuple[Path, int] | None) -> None:
         database.execute("CREATE TABLE added_terms (id BIGINT, term VARCHAR)")
-        super().__init__(database, folder, size, "added_terms")
+        database.execute("CREATE TABLE term_uses (id BIGINT, step BIGINT)")
+        self._earlier, size = earlier or (None, inherited)
+        self._added = "added_terms"
+        if self._earlier:
+            self._added = sql_union(["added_terms", sql_parquet(self._earlier / ADDED_FILE)])
+        super().__init__(database, folder, size, self._added)
+        self.step = 0
+        self.kept_steps: list[int] = []
         self._folder = folder
+        self._inherited = inherited
 
     def add(self, terms: Iterable[str]) -> None:
         if missing := self._not_yet_known(set(terms)):
@@ -76,7 +91,10 @@ class GrowingDictionary(Dictionary):
             f"SELECT term, coalesce(id, {new_id}) AS id, id IS NULL AS is_new "
             f"FROM terms RIGHT JOIN ({query}) USING (term)"
         )
-        self.database.execute(f"INSERT INTO added_terms SELECT id, term FROM {table} WHERE is_new")
+        self.database.execute(
+            f"INSERT INTO added_terms SELECT id, term FROM {table} WHERE is_new; "
+            f"INSERT INTO term_uses SELECT id, {self.step} FROM {table} WHERE id >> {KIND_BITS} >= {self._inherited}"
+        )
         self.size += rows
         return table
 
@@ -99,4 +117,15 @@ class GrowingDictionary(Dictionary):
         return encoded
 
     def save(self) -> None:
-        self.database.write_parquet("FROM added_terms", self._folder / ADDED_FILE)
+        database, added = self.database, self._added
+        if self._earlier:
+            if self.kept_steps:
+                uses = sql_parquet(self._earlier / _USES_FILE)
+                database.execute(
+                    f"INSERT INTO term_uses FROM {uses} WHERE step IN (SELECT {sql_integers(self.kept_steps)})"
+                )
+            added = f"{added} SEMI JOIN term_uses USING (id)"
+        database.write_parquet(f"FROM {added}", self._folder / ADDED_FILE)
+        database.write_parquet("FROM term_uses", self._folder / _USES_FILE)
+        (last,) = database.one(f"SELECT max(id) >> {KIND_BITS} FROM term_uses")
+        self.size = self._inherited if last is None else last + 1

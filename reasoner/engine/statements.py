@@ -1,19 +1,18 @@
 """The sources' statements under one dictionary, kept in the run's folder so that the run outlives its sources."""
 
-import os
-import shutil
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from reasoner.engine.database import Database, sql_integers, sql_parquet, sql_rows, sql_strings
 from reasoner.engine.dictionary import INHERITED_FILE, GrowingDictionary
-from reasoner.engine.tables import Table, empty_table, kinds_in, sql_kind_mask
+from reasoner.engine.reuse import Earlier, share
+from reasoner.engine.tables import Table, empty_table, kinds_in, measure, sql_kind_mask
 from reasoner.store.catalog import Source
 from reasoner.terms import Kind, literal
 
 _LARGEST_FILE = "quads.parquet"
-_OTHERS_FILE = "other-quads.parquet"
+OTHERS_FILE = "other-quads.parquet"
 _HIDDEN_FILE = "hidden-triples.parquet"
 _FETCHED_FILE = "fetched-quads.parquet"
 
@@ -22,13 +21,20 @@ def largest_source(sources: Sequence[Source]) -> Source | None:
     return max(sources, key=lambda source: source.terms, default=None)
 
 
-def open_dictionary(database: Database, sources: Sequence[Source], folder: Path) -> GrowingDictionary:
+def open_dictionary(
+    database: Database, sources: Sequence[Source], folder: Path, earlier: Earlier | None
+) -> GrowingDictionary:
     """The largest source keeps its ids, so its files are shared and not rewritten."""
     largest = largest_source(sources)
     if largest:
-        _share(largest.folder / "terms.parquet", folder / INHERITED_FILE)
-        _share(largest.folder / "quads.parquet", folder / _LARGEST_FILE)
-    return GrowingDictionary(database, folder, largest.terms if largest else 0)
+        share(largest.folder / "terms.parquet", folder / INHERITED_FILE)
+        share(largest.folder / "quads.parquet", folder / _LARGEST_FILE)
+    return GrowingDictionary(
+        database,
+        folder,
+        largest.terms if largest else 0,
+        (earlier.folder, earlier.details["terms"]) if earlier else None,
+    )
 
 
 def merge_sources(dictionary: GrowingDictionary, sources: Sequence[Source], folder: Path) -> None:
@@ -51,7 +57,7 @@ def merge_sources(dictionary: GrowingDictionary, sources: Sequence[Source], fold
     )
     names = [dictionary.id(literal(source.name)) for source in others]
     source = f"CAST({names}[CAST(own.file_index AS BIGINT) + 1] AS BIGINT) AS source"
-    database.write_parquet(f"SELECT {columns}, {source} FROM {quads} own {joins}", folder / _OTHERS_FILE)
+    database.write_parquet(f"SELECT {columns}, {source} FROM {quads} own {joins}", folder / OTHERS_FILE)
     database.drop(run_ids, new_ids)
 
 
@@ -75,7 +81,7 @@ def hide(dictionary: GrowingDictionary, triples: Sequence[tuple[str, str, str]],
         return empty_table(3)
     rows = [[*map(dictionary.id, triple), 0] for triple in triples]
     dictionary.database.write_parquet(sql_rows(rows, ["c0", "c1", "c2", "why"]), folder / _HIDDEN_FILE)
-    return Table(sql_parquet(folder / _HIDDEN_FILE), len(rows), (frozenset(Kind),) * 3)
+    return measure(dictionary.database, sql_parquet(folder / _HIDDEN_FILE), 3)[0]
 
 
 def create_quads_view(database: Database, folder: Path, largest_name_id: int | None) -> None:
@@ -85,7 +91,7 @@ def create_quads_view(database: Database, folder: Path, largest_name_id: int | N
     else:
         source = f"CAST({largest_name_id} AS BIGINT) AS source"
         query = f"SELECT s, p, o, g, {source} FROM {sql_parquet(folder / _LARGEST_FILE)}"
-    for path in (folder / _OTHERS_FILE, folder / _FETCHED_FILE):
+    for path in (folder / OTHERS_FILE, folder / _FETCHED_FILE):
         if path.exists():
             query += f" UNION ALL FROM {sql_parquet(path)}"
     if (folder / _HIDDEN_FILE).exists():
@@ -111,10 +117,3 @@ def asserted_tables(measures: Sequence[int]) -> dict[str, Table]:
             f"{start}, g AS c3, {end} WHERE g NOTNULL)", in_graphs, (*kinds, graph_kinds), distinct=False
         ),
     }
-
-
-def _share(original: Path, copy: Path) -> None:
-    try:
-        os.link(original, copy)
-    except OSError:
-        shutil.copyfile(original, copy)

@@ -15,9 +15,11 @@ Kinds = frozenset[Kind]
 class Tally:
     rows: int
     kinds: tuple[Kinds, ...]
+    digest: int = 0
 
     def __add__(self, other: "Tally") -> "Tally":
-        return Tally(self.rows + other.rows, tuple(a | b for a, b in zip(self.kinds, other.kinds, strict=True)))
+        kinds = tuple(a | b for a, b in zip(self.kinds, other.kinds, strict=True))
+        return Tally(self.rows + other.rows, kinds, self.digest + other.digest)
 
 
 NO_TRIPLES = Tally(0, (frozenset(),) * 3)
@@ -29,6 +31,7 @@ class Table:
 
     `kinds` lists what each column can hold, and the heights of the facts lie between `lowest` and `highest`.
     A `census` counts triples by their property and object, with None for those that no rule names.
+    The `digest` of derived facts tells whether two runs with the same ids have the same facts at the same heights.
     """
 
     sql: str
@@ -38,6 +41,7 @@ class Table:
     highest: int = 0
     distinct: bool = True
     census: Mapping[tuple[int | None, int | None], Tally] | None = None
+    digest: int = 0
 
     @property
     def columns(self) -> str:
@@ -51,6 +55,7 @@ class Table:
         return replace(
             self,
             census=census,
+            digest=self.digest + new.digest,
             rows=self.rows + new.rows,
             kinds=(Tally(0, self.kinds) + Tally(0, new.kinds)).kinds,
             lowest=min(self.lowest, new.lowest) if self.rows else new.lowest,
@@ -97,6 +102,11 @@ def sql_kind_mask(column: str) -> str:
     return f"bit_or(1 << ({column} & {KIND_MASK}))"
 
 
+def sql_digest(*columns: str) -> str:
+    """A sum, so that order and grouping do not matter. DuckDB only XORs the last column in, hence the second hash."""
+    return f"sum(hash(hash({', '.join(columns)}, 1)))"
+
+
 def kinds_in(mask: int | None) -> Kinds:
     return frozenset(kind for kind in Kind if (mask or 0) >> kind & 1)
 
@@ -105,10 +115,10 @@ def measure(database: Database, sql: str, arity: int) -> tuple[Table, Counter[in
     """A table's description, and its number of facts by origin."""
     masks = ", ".join(map(sql_kind_mask, column_names(arity)))
     groups = database.all(
-        f"SELECT CAST({SQL_ORIGIN} AS INTEGER), count(*), min({SQL_HEIGHT}), max({SQL_HEIGHT}), {masks} "
-        f"FROM {sql} GROUP BY 1"
+        f"SELECT CAST({SQL_ORIGIN} AS INTEGER), count(*), min({SQL_HEIGHT}), max({SQL_HEIGHT}), "
+        f"{sql_digest(*column_names(arity), SQL_HEIGHT)}, {masks} FROM {sql} GROUP BY 1"
     )
     table = replace(empty_table(arity), sql=sql)
-    for _, rows, lowest, highest, *found in groups:
-        table = table.grown_by(Table(sql, rows, tuple(map(kinds_in, found)), lowest, highest))
+    for _, rows, lowest, highest, digest, *found in groups:
+        table = table.grown_by(Table(sql, rows, tuple(map(kinds_in, found)), lowest, highest, digest=digest))
     return table, Counter({origin: rows for origin, rows, *_ in groups})

@@ -49,7 +49,7 @@ def timings(program: Program, engine: Mapping[str, Any]) -> list[dict[str, Any]]
         facts[rule] += count
     for name, closure in closures(program.rules).items():
         if entry := engine["relations"].get(name):
-            facts[closure.transitivity.name] += entry["facts"] - entry["table"]["rows"]
+            facts[closure.transitivity.name] += entry["facts"] - entry["stored"]
     names = dict.fromkeys(rule.name for rule in program.rules if not rule.is_fact)
     rows = [{"rule": name, "seconds": round(engine["seconds"].get(name, 0), 4), "facts": facts[name]} for name in names]
     return sorted(rows, key=lambda row: -row["seconds"])
