@@ -89,7 +89,7 @@ def _rules(report: Mapping[str, Any], prefixes: Mapping[str, str], top: int) -> 
     )
     shown = report["rules"][: top or None]
     if not shown:
-        yield "To accept weaker rules, --set max_error_rate, min_error_gain or min_measured_pairs."
+        yield "To accept weaker rules, --set max_error_rate, min_error_gain, min_measured_pairs or caution_errors."
         return
     labels = {name: f"C{number}" for number, name in enumerate(dict.fromkeys(rule["context"] for rule in shown), 1)}
     rows = [

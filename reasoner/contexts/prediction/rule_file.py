@@ -84,6 +84,8 @@ class Writer:
             yield f"    triple({subject}, {self._term(step.property)}, {object}), {typed},"
             here = there
         yield f"    triple({here}, {self._term(measure.property)}, ?value) ."
+        if measure.is_numeric:
+            yield f"context_numeric({literal(label)}) ."
 
     def _term(self, term: str) -> str:
         if not term.startswith("<") or term.startswith(("<<", "<urn:samewise:")):

@@ -51,12 +51,12 @@ class Scorer:
         if not pairs:
             return
         error, measured, comparisons = self._errors(groups)
-        # Pairs in a group are not independent: n readings make n - 1 comparisons. The spread of a difference is
-        # taken to be its mean, and that of a mismatch is binomial.
-        spread = np.where(self._is_numeric, error, np.sqrt(np.maximum(error * (100 - error), 0)))
-        total = error * comparisons + settings.caution_errors * spread * np.sqrt(comparisons)
+        # Pairs in a group are not independent: n readings make n - 1 comparisons.
         weight = np.maximum(comparisons + settings.caution_comparisons, 1)
-        cautious = (total + settings.caution_comparisons * self._chance) / weight
+        shrunk = (error * comparisons + self._chance * settings.caution_comparisons) / weight
+        # The spread of a difference is taken to be its mean. That of a mismatch is binomial.
+        spread = np.where(self._is_numeric, error, np.sqrt(np.maximum(shrunk * (100 - shrunk), 0)))
+        cautious = shrunk + settings.caution_errors * spread * np.sqrt(comparisons) / weight
         support = 100 * measured / pairs
         passes = (
             (measured >= settings.min_measured_pairs)
