@@ -4,8 +4,10 @@ import shutil
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -13,10 +15,13 @@ from typing import Any
 import duckdb
 
 from fetchers.catalogs.listings import identity
+from reasoner import reruns
 from reasoner.engine import saturation
 from reasoner.engine.database import Database
 from reasoner.engine.limits import Limits
+from reasoner.engine.reuse import Earlier
 from reasoner.engine.saved import SavedRun
+from reasoner.engine.step_keys import key_of
 from reasoner.errors import SamewiseError
 from reasoner.language.arguments import parse_fact, parse_term
 from reasoner.language.diagnostics import counted, suggestion
@@ -37,6 +42,8 @@ class Draft:
 
     saved: SavedRun
     publish: Callable[[], RunRecord]
+    basis: str
+    as_earlier: Earlier
 
 
 def saturate(
@@ -45,10 +52,26 @@ def saturate(
     memory: str | None = None,
     limits: Limits | None = None,
     progress: Callable[[str], None] = lambda _: None,
+    from_scratch: bool = False,
 ) -> RunRecord:
     """On any error the latest run stays what it was."""
-    with drafted(catalog, rulebook, {}, memory, limits or Limits(), progress) as draft:
+    with drafted(catalog, rulebook, {}, memory, limits or Limits(), progress, from_scratch=from_scratch) as draft:
         return draft.publish()
+
+
+def repeated(catalog: Catalog, candidates: Sequence[RunRecord], limits: Limits) -> RunRecord | None:
+    """Saves one of these runs again, if its inputs are still the workspace's. They come from `with_same_rules`."""
+    start = perf_counter()
+    with catalog.staging() as folder:
+        kept = {run.id for run in catalog.runs()}  # only these are safe from being swept away
+        run = reruns.with_same_inputs([run for run in candidates if run.id in kept], _inputs(catalog, {}, ()), limits)
+        if run is None:
+            return None
+        details = run.details
+        reruns.as_earlier(run).lend(details["rerun"]["sizes"], folder)
+        engine = details["engine"] | {"seconds": {}, "reused_strata": details["engine"]["strata"]}
+        news = {"reused": _reused(run, engine), "seconds": round(perf_counter() - start, 3)}
+        return catalog.publish_run(folder, details | {"engine": engine, "summary": details["summary"] | news})
 
 
 @contextmanager
@@ -60,14 +83,20 @@ def drafted(
     limits: Limits,
     progress: Callable[[str], None],
     omitted_sources: Collection[str] = (),
+    from_scratch: bool = False,
+    previous: Draft | None = None,
 ) -> Iterator[Draft]:
+    """Reuses what it can of a kept run, or of the `previous` draft of these rules, which must still be open."""
     start = perf_counter()
     with catalog.staging() as folder, _reporting_faults("the run is not saved"):
-        sources = [source for source in catalog.sources() if source.name not in omitted_sources]
-        prefixes, log = catalog.prefixes(), FetchLog(catalog)
-        fetched = log.statements()
-        inputs = saturation.Inputs(sources, fetched, {**_remote_sources(sources, log), **supplied})
-        engine, updates = _saturate_and_update(rulebook, inputs, folder, memory, limits, progress)
+        inputs, prefixes = _inputs(catalog, supplied, omitted_sources), catalog.prefixes()
+        sources, fetched = inputs.sources, inputs.fetched
+        basis, kept, earlier = reruns.basis(inputs, limits), None, None
+        if previous and previous.basis == basis:
+            earlier = previous.as_earlier
+        elif not from_scratch and (kept := reruns.closest(catalog, rulebook, basis)):
+            earlier = reruns.as_earlier(kept)
+        engine, updates = saturate_and_update(rulebook, inputs, folder, memory, limits, progress, earlier)
 
         def publish() -> RunRecord:
             sizes = Counter({source.name: source.statements for source in sources})
@@ -78,11 +107,15 @@ def drafted(
                 "settings": dict(rulebook.settings),
                 "prefixes": prefixes,
                 "engine": engine,
+                "sources": _source_versions(inputs, FetchLog(catalog)),
+                "rerun": reruns.traits(rulebook, inputs, limits, folder)
+                | {"prefixes": prefixes_for(rulebook.program, prefixes)},
                 "summary": {
                     "rule_files": [file.name for file in rulebook.files],
                     "settings": dict(rulebook.settings),
                     **summarize(saved, engine, sizes),
                     "updates": updates,
+                    "reused": _reused(kept, engine),
                     "seconds": round(perf_counter() - start, 3),
                 },
             }
@@ -90,22 +123,69 @@ def drafted(
 
         with closing(Database(folder / "spill", memory)) as database:
             saved = SavedRun(database, folder, engine, rulebook.program)
-            yield Draft(saved, publish)
+            yield Draft(saved, publish, basis, Earlier(folder, engine))
 
 
-def _saturate_and_update(
+@contextmanager
+def successive_drafts(
+    catalog: Catalog,
+    rulebook: Rulebook,
+    supplied: Mapping[str, Collection[Sequence[str]]],
+    memory: str | None,
+    progress: Callable[[str], None],
+) -> Iterator[Iterator[Draft]]:
+    """Each sees the workspace and `supplied` as they are by then, and reuses the one before it."""
+
+    def drafts() -> Iterator[Draft]:
+        draft = None
+        while True:
+            following = drafted(catalog, rulebook, supplied, memory, Limits(), progress, previous=draft)
+            with current.pop_all():
+                draft = current.enter_context(following)
+            yield draft
+
+    with ExitStack() as current:
+        yield drafts()
+
+
+def _inputs(
+    catalog: Catalog, supplied: Mapping[str, Collection[Sequence[str]]], omitted_sources: Collection[str]
+) -> saturation.Inputs:
+    """All that a run reads from the workspace. Whatever else it read would go unnoticed by a rerun."""
+    sources = [source for source in catalog.sources() if source.name not in omitted_sources]
+    log = FetchLog(catalog)
+    return saturation.Inputs(sources, log.statements(), {**_remote_sources(sources, log), **supplied})
+
+
+def _source_versions(inputs: saturation.Inputs, log: FetchLog) -> list[dict[str, Any]]:
+    """A loaded source's fingerprint changes with each load that replaces it, and a fetched one's with its content."""
+    versions = [(source.name, source.folder.name, source.loaded_at, source.statements) for source in inputs.sources]
+    times = {source.name: source.fetched_at for source in log.sources()}
+    for name, group in groupby(sorted(inputs.fetched, key=itemgetter(3)), itemgetter(3)):
+        rows = sorted(group)
+        versions.append((name, key_of(rows), times.get(name, ""), len(rows)))
+    return [dict(zip(("name", "fingerprint", "loaded_at", "statements"), row, strict=True)) for row in sorted(versions)]
+
+
+def _reused(run: RunRecord | None, engine: Mapping[str, Any]) -> dict[str, Any]:
+    strata = engine["reused_strata"]
+    return {"run": run.id if run and strata else None, "strata": strata, "of": engine["strata"]}
+
+
+def saturate_and_update(
     rulebook: Rulebook,
     inputs: saturation.Inputs,
     folder: Path,
     memory: str | None,
     limits: Limits,
     progress: Callable[[str], None],
+    earlier: Earlier | None = None,
 ) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """The engine's details, and what each update changed."""
 
     def saturated(view: saturation.Inputs) -> dict[str, Any]:
         with closing(Database(folder / "spill", memory)) as database:
-            return saturation.saturate(database, rulebook, view, folder, limits, progress)
+            return saturation.saturate(database, rulebook, view, folder, limits, progress, earlier)
 
     if not rulebook.program.updates:
         return saturated(inputs), []

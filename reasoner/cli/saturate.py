@@ -1,12 +1,19 @@
 """The command `saturate`."""
 
 import shlex
-from collections.abc import Iterator, Mapping
-from typing import Annotated, Any
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from reasoner.cli import loading, options, output
+from reasoner.errors import SamewiseError
+from reasoner.store.location import workspace_path
+
+if TYPE_CHECKING:
+    from reasoner.language.rulebook import Rulebook
+    from reasoner.watching import Watcher
 
 _LONGEST_EXAMPLE = 160
 
@@ -28,36 +35,81 @@ def saturate(
         int | None, typer.Option(min=1, metavar="N", help="Matches allowed to a recursion that computes new values.")
     ] = None,
     timings: Annotated[bool, typer.Option("--timings", help="Also report time and facts for each rule.")] = False,
+    from_scratch: Annotated[bool, typer.Option("--from-scratch", help="Reuse nothing from earlier runs.")] = False,
+    watch: Annotated[
+        bool, typer.Option("--watch", help="Run again whenever a rule file, an imported table or a FILE is saved.")
+    ] = False,
     as_json: options.Json = False,
     destination: options.Output = None,
     workspace: options.Workspace = None,
 ) -> None:
     """Run the rules on all stored sources, save the run and print a summary."""
-    from reasoner import runs
+    from reasoner import reruns, runs
+    from reasoner.engine.database import Database
     from reasoner.engine.limits import Limits
+    from reasoner.language.packs import find_rule_files
+    from reasoner.language.rulebook import rulebook_of
     from reasoner.results import summary
+    from reasoner.store.catalog import Catalog
 
-    rulebook = options.rulebook_from(rules, extra, settings)
-    for warning in rulebook.program.warnings:
-        output.warn(warning.render())
-    catalog = options.open_catalog(context, workspace, create=True)
-    if inputs:
-        loading.load_inputs(catalog, inputs, source, format, skip_invalid, memory)
+    options.note_unused_copy(rules, extra)
+    parameters, path = options.parameters(settings), workspace_path(workspace or context.obj)
     limits = Limits(max_rounds or Limits.rounds, max_matches or Limits.matches)
-    with output.progress("saturating") as progress:
-        record = runs.saturate(catalog, rulebook, memory, limits, progress)
-    figures = {"run": record.id, **record.details["summary"]}
-    if not (figures["sources"] or rules or extra):
-        output.warn(f"warning: the workspace {catalog.path} has no sources; name some files, or use `samewise load`")
-    for warning in figures["warnings"]:
-        output.warn(f"warning: {warning}")
-    if timings:
-        figures["timings"] = summary.timings(rulebook.program, record.details["engine"])
-    if as_json:
-        output.report_json(figures, destination)
+
+    def run(load: bool) -> None:
+        files = find_rule_files(rules or (), extra or ())
+
+        @cache
+        def rulebook() -> "Rulebook":
+            return rulebook_of(files, parameters)
+
+        may_repeat = not from_scratch and (path / "catalog.sqlite").is_file()
+        twins = reruns.with_same_rules(Catalog(path), files, parameters) if may_repeat else []
+        rule_warnings = (
+            twins[0].details["rerun"]["warnings"] if twins else [item.render() for item in rulebook().program.warnings]
+        )
+        for warning in rule_warnings:
+            output.warn(warning)
+        catalog = Catalog(path)
+        if inputs and load:
+            loading.load_inputs(catalog, inputs, source, format, skip_invalid, memory)
+        if memory:
+            Database(None, memory).close()  # a bad size is an error even if nothing is computed
+        with output.progress("saturating") as progress:
+            record = runs.repeated(catalog, twins, limits) if twins else None
+            record = record or runs.saturate(catalog, rulebook(), memory, limits, progress, from_scratch)
+        figures = {"run": record.id, **record.details["summary"]}
+        if not (figures["sources"] or rules or extra):
+            output.warn(
+                f"warning: the workspace {catalog.path} has no sources; name some files, or use `samewise load`"
+            )
+        for warning in figures["warnings"]:
+            output.warn(f"warning: {warning}")
+        if timings:
+            figures["timings"] = summary.timings(rulebook().program, record.details["engine"])
+        if as_json:
+            output.report_json(figures, destination)
+        else:
+            output.report("\n".join(_summary_lines(figures, record.details["rerun"]["prefixes"])), destination)
+
+    if watch:
+        from reasoner.watching import Watcher
+
+        _keep_running(run, Watcher(inputs or (), rules or (), extra or (), parameters))
     else:
-        prefixes = runs.prefixes_for(rulebook.program, record.details["prefixes"])
-        output.report("\n".join(_summary_lines(figures, prefixes)), destination)
+        run(load=True)
+
+
+def _keep_running(run: Callable[[bool], None], watcher: "Watcher") -> None:
+    unloaded = False
+    for data_changed in watcher.changes():
+        unloaded |= data_changed
+        try:
+            run(unloaded)
+            unloaded = False
+        except SamewiseError as error:
+            output.warn(str(error) if hasattr(error, "diagnostics") else f"error: {error}")
+        output.warn("Watching for changes; Ctrl-C stops.")
 
 
 def _summary_lines(figures: Mapping[str, Any], prefixes: Mapping[str, str]) -> Iterator[str]:
@@ -74,6 +126,8 @@ def _summary_lines(figures: Mapping[str, Any], prefixes: Mapping[str, str]) -> I
     names = list(figures["sources"])
     used = [*figures["rule_files"], *(f"{name}={value}" for name, value in figures["settings"].items())]
     yield f"Saved run {figures['run']} in {figures['seconds']:.1f} s, with {', '.join(used)}"
+    if (reused := figures["reused"])["strata"]:
+        yield line("reused strata", reused["strata"], f"of {reused['of']:,}, from run {reused['run']}")
     yield line(
         "statements",
         figures["statements"],

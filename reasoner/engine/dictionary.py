@@ -68,11 +68,11 @@ class GrowingDictionary(Dictionary):
     def __init__(self, database: Database, folder: Path, inherited: int, earlier: tuple[Path, int] | None) -> None:
         database.execute("CREATE TABLE added_terms (id BIGINT, term VARCHAR)")
         database.execute("CREATE TABLE term_uses (id BIGINT, step BIGINT)")
-        self._earlier, size = earlier or (None, inherited)
+        self._earlier = earlier[0] if earlier else None
         self._added = "added_terms"
         if self._earlier:
             self._added = sql_union(["added_terms", sql_parquet(self._earlier / ADDED_FILE)])
-        super().__init__(database, folder, size, self._added)
+        super().__init__(database, folder, earlier[1] if earlier else inherited, self._added)
         self.step = 0
         self.kept_steps: list[int] = []
         self._folder = folder

@@ -19,6 +19,9 @@ class Rulebook:
 
 
 def read_rulebook(rules: Sequence[str | Path], extra: Sequence[str | Path], settings: Mapping[str, str]) -> Rulebook:
-    files = find_rule_files(rules, extra)
+    return rulebook_of(find_rule_files(rules, extra), settings)
+
+
+def rulebook_of(files: Sequence[RuleFile], settings: Mapping[str, str]) -> Rulebook:
     program = read_program(files, settings)
     return Rulebook(files, settings, program, plan(program))

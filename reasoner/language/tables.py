@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from hashlib import sha256
 from pathlib import Path
 
 from fetchers.errors import FetchError
@@ -51,6 +52,15 @@ class Import:
     def warnings(self) -> list[Diagnostic]:
         return self._content[1]
 
+    @property
+    def digest(self) -> str:
+        """Of the file as it was read."""
+        return sha256(self._bytes).hexdigest()
+
+    @cached_property
+    def _bytes(self) -> bytes:
+        return self.path.read_bytes()
+
     @cached_property
     def _content(self) -> tuple[list[tuple[str, ...]], list[Diagnostic]]:
         rows: list[tuple[str, ...]] = []
@@ -80,7 +90,7 @@ class Import:
         import zlib
 
         try:
-            data = self.path.read_bytes()
+            data = self._bytes
             return decode(gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data, self.name)
         except FetchError as error:
             raise fail(f"cannot import {error}", self.span) from None

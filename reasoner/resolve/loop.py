@@ -1,10 +1,10 @@
 """Saturates and fetches in turn, until the rules want nothing more or the budget is spent."""
 
 from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from reasoner import runs
-from reasoner.engine.limits import Limits
 from reasoner.errors import SamewiseError
 from reasoner.language.predicates import SUPPLIED
 from reasoner.language.rulebook import Rulebook
@@ -34,8 +34,8 @@ def run_rounds(
         raise SamewiseError("these rules do not say what to fetch for a seed; add the shipped ones with `--with crawl`")
     supplied: dict[str, set[tuple[str, ...]]] = {name: set() for name in _CARRIED.values()}
     supplied["resolve_seed"] = {(seed,) for seed in seeds}
-    for _ in range(_MOST_SATURATIONS):
-        with runs.drafted(catalog, rulebook, supplied, memory, Limits(), progress) as draft:
+    with runs.successive_drafts(catalog, rulebook, supplied, memory, progress) as drafts:
+        for draft in islice(drafts, _MOST_SATURATIONS):
             run = draft.saved
             if crawler:
                 namespaces = [term[1:-1] for (term,) in facts_of(run, "wanted_schema", 1) if term.startswith("<http")]
