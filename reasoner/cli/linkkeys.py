@@ -73,6 +73,11 @@ def extract(
         raise SamewiseError(
             f"a file named {destination.name} would replace the shipped rules of that name; try keys.dl"
         )
+    if destination and destination.is_file():
+        if any(Path(name).is_file() and destination.samefile(name) for name in (left, right, reference or "")):
+            raise SamewiseError(f"{destination} is an input, and would be overwritten; name another file")
+        if any(Path(name).is_file() and destination.samefile(name) for name in (*(rules or ()), *(extra or ()))):
+            raise SamewiseError(f"the new keys would replace the rules in {destination} that they build on")
     gold = read_gold(reference) if reference else None
     limits = {"max_path_length": max_length, "max_expansion": max_expansion, "min_support": min_support}
     values = options.parameters(settings) | {name: str(value) for name, value in limits.items() if value is not None}

@@ -10,6 +10,7 @@ from reasoner.language.prefixes import shorten
 Entry = Mapping[str, Any]
 
 _LONGEST_VALUES = 100
+_DOUBTFUL = 0.7
 
 
 def report_text(report: Entry, prefixes: Mapping[str, str], as_lattice: bool) -> str:
@@ -34,7 +35,7 @@ class _Text:
             side = report[name]
             classes = self._names(side["classes"])
             yield f"{name.capitalize() + ':':<6} {side['records']:,} instances of {classes} in {side['source']}"
-        yield from report["notes"]
+        yield from map(self._shortened, report["notes"])
         if not report["candidates"]:
             yield "No two records have a value in common."
             return
@@ -97,22 +98,25 @@ class _Text:
             sides = " and the ".join(selection["one_match"])
             others = selection["outscored_links"]
             yield f"Records on the {sides} keep only their best match, which rejects {others:,} further links."
+        if "f1" not in selection and selection.get("likely_precision", 1) < _DOUBTFUL:
+            yield "Many of these links are doubtful. Read some with --lattice before you use the keys."
         if "held_out" in selection:
             yield f"On halves of the reference that the choice did not see: {_accuracy(selection['held_out'])}"
 
     def _condition(self, condition: Entry) -> str:
-        left, right = (
-            re.sub("<[^>]*>", lambda iri: shorten(iri[0], self._prefixes), condition[side])
-            for side in ("left", "right")
-        )
+        left, right = self._shortened(condition["left"]), self._shortened(condition["right"])
         return f"{left} {'==' if condition['equal'] else '='} {right} ({condition['form']})"
+
+    def _shortened(self, text: str) -> str:
+        return re.sub("<[^>]*>", lambda iri: shorten(iri[0], self._prefixes), text)
 
     def _names(self, iris: Sequence[str]) -> str:
         return ", ".join(iri if iri.startswith("_:") else shorten(f"<{iri}>", self._prefixes) for iri in iris)
 
 
 def _figures(scores: Entry) -> str:
-    text = "{links:,} links, discriminability {discriminability:.3f}, coverage {coverage:.3f}".format(**scores)
+    text = f"{scores['links']:,} link{'s' * (scores['links'] != 1)}, "
+    text += "discriminability {discriminability:.3f}, coverage {coverage:.3f}".format(**scores)
     return f"{text}, {_accuracy(scores)}" if "f1" in scores else text
 
 

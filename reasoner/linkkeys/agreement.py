@@ -6,14 +6,17 @@ A set of conditions is an integer with a bit for each.
 from dataclasses import dataclass
 
 from reasoner.engine.database import sql_rows
+from reasoner.linkkeys import counters
 from reasoner.linkkeys.data import Data
 from reasoner.linkkeys.fields import Index
+from reasoner.linkkeys.formats.wording import path_text
 from reasoner.linkkeys.model import RESOURCE, Condition
 
 MOST_CONDITIONS = 63
 LEAST_LIFT = 0.03
 _SMALLEST_SAMPLE = 100
 _RARE_VALUE_PAIRS = 9
+_IS_RARE = f"left_ * right_ <= {_RARE_VALUE_PAIRS}"
 _MOST_SEEDS = 5_000
 
 
@@ -74,7 +77,7 @@ def compare(data: Data, left: Index, right: Index) -> Comparison:
         "SELECT l.field AS left_field, r.field AS right_field, kind, value, l.holders AS left_, r.holders AS right_ "
         f"FROM ({holders.format(left.values)}) l JOIN ({holders.format(right.values)}) r USING (kind, value) {alike}"
     )
-    seeds = _seeds(data, left, right, found)
+    seeds = _trusted_seeds(data, left, right, found)
     figures = _lift_and_chance(data, left, right, found, seeds)
     if len(figures) > MOST_CONDITIONS:
         data.notes.append(f"Of {len(figures):,} possible conditions, the {MOST_CONDITIONS} most telling were searched.")
@@ -102,12 +105,43 @@ def compare(data: Data, left: Index, right: Index) -> Comparison:
     return Comparison((left, right), conditions, lift, chance, shared, left_items, right_items, seeds)
 
 
-def _seeds(data: Data, left: Index, right: Index, found: str) -> str:
+def _trusted_seeds(data: Data, left: Index, right: Index, found: str) -> str:
+    """Not by running numbers that agree by accident, unless there is nothing else to go by."""
+
+    def lifts_among(counter: counters.FieldPair) -> dict[counters.FieldPair, float]:
+        own = _seeds(data, left, right, found, f"{_IS_RARE} AND {counters.sql_fields_among([counter])}")
+        return {pair: lift for pair, (lift, _) in _lift_and_chance(data, left, right, found, own).items()}
+
+    numbers = counters.running_numbers(data, found, _IS_RARE, min(left.size, right.size))
+    if accidental := counters.accidental(data, (left, right), numbers, lifts_among):
+        seeds = _seeds(data, left, right, found, f"{_IS_RARE} AND NOT {counters.sql_fields_among(accidental)}")
+        if data.database.one(f"SELECT count(*) FROM {seeds}")[0]:
+            costly = data.costly_forms()
+            data.notes += (
+                f"{path_text(left.fields[a].path, {})} and {path_text(right.fields[b].path, {})} look like running "
+                "numbers: records that share one have nothing else in common."
+                for a, b in accidental
+                if left.fields[a].form not in costly
+            )
+            return seeds
+    return _seeds(data, left, right, found, _rarest(data, found))
+
+
+def _rarest(data: Data, found: str) -> str:
+    """A test for rare values. Where only combinations tell records apart, it passes as many as can be listed."""
+    if data.database.one(f"SELECT count(*) FROM {found} WHERE {_IS_RARE}")[0]:
+        return _IS_RARE
+    work = f"SELECT left_ * right_ AS pairs, sum(pairs) OVER (ORDER BY pairs) AS total FROM {found}"
+    (most,) = data.database.one(f"SELECT max(pairs) FROM ({work}) WHERE total <= {data.settings.max_agreements}")
+    return f"left_ * right_ <= {most or 0}"
+
+
+def _seeds(data: Data, left: Index, right: Index, found: str, is_rare: str) -> str:
     """Some pairs that are each other's first choice by the rare values that they share."""
     database, other = data.database, "a != b" if left is right else "true"
-    rare = f"(FROM {found} WHERE left_ * right_ <= {_RARE_VALUE_PAIRS})"
+    rare = f"(FROM {found} WHERE {is_rare})"
     seeds, _ = database.create(
-        f"WITH votes AS (SELECT l.x AS a, r.x AS b, max(1000 // (left_ * right_)) AS weight FROM {right.values} r "
+        f"WITH votes AS (SELECT l.x AS a, r.x AS b, max(1000000 // (left_ * right_)) AS weight FROM {right.values} r "
         f"JOIN (SELECT x, v.* FROM {left.values} l JOIN {rare} v ON l.field = left_field AND l.value = v.value) l "
         f"ON r.field = right_field AND r.value = l.value WHERE {other} GROUP BY a, b, l.kind, l.value) "
         "SELECT a, b FROM (SELECT a, b, sum(weight) AS score FROM votes GROUP BY a, b) "

@@ -1,14 +1,21 @@
 """Proposes the classes to link: those whose instances share the most rare values."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from reasoner.errors import SamewiseError
 from reasoner.linkkeys.data import Data, sql_among, sql_is_resource
 from reasoner.terms import KIND_MASK, Kind
 
 _RARE_VALUE_HOLDERS = 3
 # A further class joins a proposal when this share of its instances have a value in common with the other side.
 _JOINING_SHARE = 0.05
+# A record's values may be on nodes of their own, such as a name and a birth, a few for each property.
+_MOST_PARTS = 3
+# Records win over their parts when they bring together this many times as many values.
+_GAIN_FROM_PARTS = 1.5
+# No term has this id.
+_OWN = -1
 
 
 @dataclass(frozen=True)
@@ -25,15 +32,16 @@ class _ClassPair:
     shared_values: int
     main_properties: tuple[int, int]
     is_substantial: bool
+    is_named: bool
 
 
 def propose(data: Data, left: Sequence[str], right: Sequence[str]) -> list[Proposal]:
     """The best first. Classes that are given are kept."""
-    pairs = [
-        pair
-        for pair in _class_pairs(data, steps=1) or _class_pairs(data, steps=2)
-        if (not left or pair.left in left) and (not right or pair.right in right)
-    ]
+    near, far = (
+        [pair for pair in pairs if (not left or pair.left in left) and (not right or pair.right in right)]
+        for pairs in _class_pairs(data)
+    )
+    pairs = _best_reading(near, far)
     proposals = []
     while pairs:
         group = _group_of(pairs[0], pairs)
@@ -47,6 +55,32 @@ def propose(data: Data, left: Sequence[str], right: Sequence[str]) -> list[Propo
     return sorted(proposals, key=lambda proposal: -proposal.shared_values)
 
 
+def largest(data: Data, side: int) -> tuple[str, ...]:
+    """The class with the most instances. One that is never proposed comes last."""
+    skipped = f"SELECT c0 FROM {data.run.table('key_skipped_class').sql}"
+    found = data.database.all(
+        f"SELECT term FROM (SELECT class AS id, count(*) AS size FROM {data.types(side)} GROUP BY class) "
+        f"JOIN terms USING (id) WHERE {_sql_is('id', Kind.IRI)} ORDER BY id IN ({skipped}), size DESC, term LIMIT 1"
+    )
+    if not found:
+        raise SamewiseError(f"{data.names[side]} has no records: nothing in it has a class as its rdf:type")
+    return (found[0][0][1:-1],)
+
+
+def _best_reading(near: list[_ClassPair], far: list[_ClassPair]) -> list[_ClassPair]:
+    """By the records' own values, unless those of their parts show much more. Blank nodes are parts if they can be."""
+    if any(pair.is_named and _GAIN_FROM_PARTS * pair.shared_values >= far[0].shared_values for pair in far):
+        near, far = ([pair for pair in pairs if pair.is_named] for pairs in (near, far))
+    if not near:
+        return far
+    with_parts = next(pair for pair in far if (pair.left, pair.right) == (near[0].left, near[0].right))
+    return far if far[0].shared_values > _GAIN_FROM_PARTS * with_parts.shared_values else near
+
+
+def _sql_is(column: str, kind: Kind) -> str:
+    return f"{column} & {KIND_MASK} = {kind:d}"
+
+
 def _group_of(first: _ClassPair, pairs: Sequence[_ClassPair]) -> list[_ClassPair]:
     """One kind of thing may be spread over several classes, which then match each other in the same way."""
     group = [first]
@@ -58,37 +92,53 @@ def _group_of(first: _ClassPair, pairs: Sequence[_ClassPair]) -> list[_ClassPair
     return group
 
 
-def _class_pairs(data: Data, steps: int) -> list[_ClassPair]:
+def _class_pairs(data: Data) -> tuple[list[_ClassPair], list[_ClassPair]]:
+    """By the instances' own values, and by those together with the values of their parts."""
     database, is_self = data.database, data.sources[0] == data.sources[1]
+    tables = [_rare_values(data, side) for side in (0, 1)]
+    rows = database.all(
+        "SELECT l.class, r.class, l.p, r.p, count(DISTINCT value), any_value(least(l.size, r.size)), "
+        "any_value(l.is_named AND r.is_named), l.inner_, r.inner_ "
+        f"FROM {tables[0]} l JOIN {tables[1]} r USING (value) "
+        f"WHERE {'l.x != r.x AND (l.class, l.p, l.inner_) = (r.class, r.p, r.inner_)' if is_self else 'true'} "
+        "GROUP BY ALL"
+    )
+    database.drop(*tables)
+    texts = data.run.dictionary.texts(term for row in rows for term in row[:4])
+    rows.sort(key=lambda row: (-row[4], *map(texts.__getitem__, row[:4])))
+    return _summed([row for row in rows if row[7:] == (_OWN, _OWN)], texts), _summed(rows, texts)
+
+
+def _rare_values(data: Data, side: int) -> str:
+    """A table (x, class, size, is_named, p, inner_, value). For the value of a part, `inner_` is its property."""
     normal = (
         f"SELECT c1 AS o, c2 AS value FROM {data.run.table('key_normal_form').sql} "
         f"WHERE {sql_among('c0', list(data.forms())[:1])}"
     )
     skipped = f"SELECT c0 FROM {data.run.table('key_skipped_class').sql}"
-    tables = []
-    for side in (0, 1):
-        types = f"(FROM {data.types(side)} WHERE class NOT IN ({skipped}) AND class & {KIND_MASK} = {Kind.IRI:d})"
-        statements = data.statements(side)
-        values = (
-            f"SELECT s AS x, p, coalesce(value, o) AS value FROM {statements} LEFT JOIN ({normal}) USING (o) "
-            f"WHERE value NOTNULL OR {sql_is_resource('o')}"
-        )
-        rare = f"FROM ({values}) QUALIFY count(DISTINCT x) OVER (PARTITION BY value) <= {_RARE_VALUE_HOLDERS}"
-        if steps == 2:
-            rare = f"SELECT s AS x, r.p, value FROM {statements} JOIN ({rare}) r ON o = x"
-            rare = f"FROM ({rare}) QUALIFY count(DISTINCT x) OVER (PARTITION BY value) <= {_RARE_VALUE_HOLDERS}"
-        sizes = f"SELECT class, count(*) AS size FROM {types} GROUP BY class"
-        tables.append(database.create(f"FROM ({rare}) JOIN {types} USING (x) JOIN ({sizes}) USING (class)")[0])
-    by_properties = (
-        "SELECT l.class AS left_, r.class AS right_, l.p AS p, r.p AS q, count(DISTINCT value) AS shared, "
-        f"any_value(least(l.size, r.size)) AS size FROM {tables[0]} l JOIN {tables[1]} r USING (value) "
-        f"WHERE {'l.x != r.x AND l.class = r.class AND l.p = r.p' if is_self else 'true'} GROUP BY ALL"
+    types = f"(FROM {data.types(side)} WHERE class NOT IN ({skipped}) AND {_sql_is('class', Kind.IRI)})"
+    statements = data.statements(side)
+    is_rare = f"count(DISTINCT x) OVER (PARTITION BY value) <= {_RARE_VALUE_HOLDERS}"
+    own, _ = data.database.create(
+        f"FROM (SELECT s AS x, p, CAST({_OWN} AS BIGINT) AS inner_, coalesce(value, o) AS value FROM {statements} "
+        f"LEFT JOIN ({normal}) USING (o) WHERE value NOTNULL OR {sql_is_resource('o')}) QUALIFY {is_rare}"
     )
-    rows = database.all(by_properties)
-    database.drop(*tables)
-    texts = data.run.dictionary.texts(term for row in rows for term in row[:4])
-    rows.sort(key=lambda row: (-row[4], *map(texts.__getitem__, row[:4])))
-    grouped: dict[tuple[int, int], list[tuple[int, ...]]] = {}
+    parts = f"FROM {statements} WHERE {sql_is_resource('o')} QUALIFY count(*) OVER (PARTITION BY s, p) <= {_MOST_PARTS}"
+    of_parts = f"SELECT s AS x, step.p, own.p AS inner_, value FROM ({parts}) step JOIN {own} own ON o = own.x"
+    sizes = (
+        f"SELECT class, count(*) AS size, 2 * count_if({_sql_is('x', Kind.IRI)}) > count(*) AS is_named "
+        f"FROM {types} GROUP BY class"
+    )
+    table, _ = data.database.create(
+        f"FROM (FROM {own} UNION ALL (FROM ({of_parts}) QUALIFY {is_rare})) "
+        f"JOIN {types} USING (x) JOIN ({sizes}) USING (class)"
+    )
+    data.database.drop(own)
+    return table
+
+
+def _summed(rows: Sequence[tuple[int, ...]], texts: Mapping[int, str]) -> list[_ClassPair]:
+    grouped: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
     for row in rows:
         grouped.setdefault(row[:2], []).append(row)
     pairs = [
@@ -98,6 +148,7 @@ def _class_pairs(data: Data, steps: int) -> list[_ClassPair]:
             sum(row[4] for row in own),
             (own[0][2], own[0][3]),
             own[0][4] >= _JOINING_SHARE * own[0][5],
+            bool(own[0][6]),
         )
         for (left, right), own in grouped.items()
     ]

@@ -41,6 +41,8 @@ class Settings:
     even_odds_similarity: float
     least_even_odds_similarity: float
     several_matches_share: float
+    running_number_density: float
+    running_number_confirmation: float
 
 
 class Data:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import cache
 from typing import Any
 
 from reasoner import runs
@@ -53,7 +54,7 @@ def extract(
     prefixes = runs.prefixes_for(rulebook.program, catalog.prefixes())
     given = [sorted({_class_iri(name, prefixes) for name in own}) for own in request.classes]
     with data.opened(catalog, request.sources, rulebook, memory, progress) as opened:
-        proposals = [] if all(given) else _proposals(opened, *given)
+        proposals = [] if all(given) else _proposals(opened, given[0], given[1], request.reference)
         chosen = (proposals[0].left, proposals[0].right) if proposals else given
         sides = [Side(tuple(own), source) for own, source in zip(chosen, request.sources, strict=True)]
         search = Search(opened, sides, request.reference, request.is_partial, progress)
@@ -85,19 +86,34 @@ def _class_iri(name: str, prefixes: Mapping[str, str]) -> str:
     return term[1:-1]
 
 
-def _proposals(opened: data.Data, left: Sequence[str], right: Sequence[str]) -> list[classes.Proposal]:
+def _proposals(
+    opened: data.Data, left: Sequence[str], right: Sequence[str], reference: Gold | None
+) -> list[classes.Proposal]:
     if opened.sources[0] == opened.sources[1] and (both := tuple(left or right)):
         return [classes.Proposal(both, both, 0)]
     for position, own in enumerate((left, right)):
         if own:
             fields.instances(opened, position, own)
-    proposals = classes.propose(opened, left, right)
-    if not proposals:
-        raise SamewiseError(
-            f"found no classes whose instances share rare values in {' and '.join(dict.fromkeys(opened.names))}; "
-            "records need an rdf:type, and --left-class and --right-class name the classes"
-        )
-    return proposals[:_PROPOSALS]
+    if proposals := classes.propose(opened, left, right):
+        return _by_reference(opened, proposals, reference)[:_PROPOSALS]
+    opened.notes.append("No classes share rare values, so the largest are used.")
+    return [classes.Proposal(tuple(left or classes.largest(opened, 0)), tuple(right or classes.largest(opened, 1)), 0)]
+
+
+def _by_reference(opened: data.Data, proposals: list[classes.Proposal], gold: Gold | None) -> list[classes.Proposal]:
+    """Classes that the reference says little about come last."""
+    if not gold or len(proposals) == 1:
+        return proposals
+    mentioned = data.sql_among("id", list(opened.run.dictionary.ids(f"<{iri}>" for iri in gold.entity_of).values()))
+
+    @cache
+    def known(side: int, own: tuple[str, ...]) -> int:
+        records = fields.instances(opened, side, own)
+        return int(opened.database.one(f"SELECT count(*) FROM ({records}) WHERE {mentioned}")[0])
+
+    covered = {proposal: min(known(0, proposal.left), known(1, proposal.right)) for proposal in proposals}
+    most = max(covered.values())
+    return sorted(proposals, key=lambda proposal: 2 * covered[proposal] < most)
 
 
 def _named(search: Search, ranks: Sequence[int]) -> Choice:
@@ -153,4 +169,5 @@ def _with_key_file(
 def _scores_text(scores: Mapping[str, Any]) -> str:
     names = ("discriminability", "coverage", "harmonic_mean", "precision", "recall", "f1")
     figures = [f"{name.replace('_', ' ').replace('f1', 'F1')} {scores[name]:.3f}" for name in names if name in scores]
-    return f"{'about ' * scores.get('estimated', False)}{scores['links']:,} links; {', '.join(figures)}"
+    links = f"{scores['links']:,} link{'s' * (scores['links'] != 1)}"
+    return f"{'about ' * scores.get('estimated', False)}{links}; {', '.join(figures)}"

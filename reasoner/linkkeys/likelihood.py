@@ -110,12 +110,22 @@ def likely_truth(data: Data, comparison: Comparison, table: str, pool: Pool) -> 
     side = int(pool.sizes[1] < pool.sizes[0]) if left == right else int(right)
     rightness = np.zeros(len(odds))
     prior, own = 1.0, np.flatnonzero(possible & best[side])
-    rightness[possible] = odds[possible] / (1 + odds[possible])
+    rivals = _with_ties(pool, odds * possible, similarity, (left, right))
+    rightness[possible] = odds[possible] / (1 + rivals[possible])
     for _ in range(20):
-        rightness[own] = odds[own] / (1 / prior + odds[own])
+        rightness[own] = odds[own] / (1 / prior + rivals[own])
         matched = min(rightness[own].sum(), pool.sizes[side])
         prior = min((matched + 1) / (pool.sizes[side] - matched + 1), _GREATEST_PRIOR_ODDS)
     return Truth(rightness, np.ones(len(odds), dtype=bool), float(rightness.sum()), (left, right))
+
+
+def _with_ties(pool: Pool, odds: Floats, similarity: Floats, one_match: tuple[bool, bool]) -> Floats:
+    """Each pair's odds, and those of its record's other best matches. Close ones may be copies, and compete less."""
+    others = np.zeros(len(odds))
+    for ends, is_single in zip(pool.ends, one_match, strict=True):
+        if is_single:
+            others = np.maximum(others, np.bincount(ends, odds)[ends] - odds)
+    return np.asarray(odds + others * np.clip(1 - similarity**2, 0, 1))
 
 
 def _has_one_match(settings: Settings, similarity: Floats, best_here: Flags, best_there: Flags) -> bool:

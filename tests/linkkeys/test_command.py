@@ -51,3 +51,13 @@ def test_nothing_in_common_leaves_an_older_file_alone(samewise):
     done = samewise("linkkeys", "extract", SIDES[0], "other.ttl", *classes, "-o", "keys.dl", status=1)
     assert "No two records have a value in common" in done.stdout
     assert (samewise.folder / "keys.dl").read_text() == "% mine"
+
+
+def test_the_keys_never_overwrite_an_input(samewise):
+    shop = samewise.folder / "shop.ttl"
+    shop.write_bytes(Path(SIDES[1]).read_bytes())
+    assert "is an input" in samewise("linkkeys", "extract", SIDES[0], "shop.ttl", "-o", "./shop.ttl", status=2).stderr
+    assert shop.read_bytes() == Path(SIDES[1]).read_bytes()
+    (samewise.folder / "authors.dl").write_text("% mine")
+    done = samewise("linkkeys", "extract", *SIDES, "--with", "authors.dl", "-o", "authors.dl", status=2)
+    assert "that they build on" in done.stderr

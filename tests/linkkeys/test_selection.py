@@ -68,3 +68,41 @@ def test_accuracy_on_public_data_with_proposed_classes(tmp_path, shared_data, na
     assert f1(links, set(gold.links)) >= least
     assert pair.apply("balanced") == links
     assert pair.extract(((), ()), reference=gold)["selection"]["held_out"]["f1"] >= least - 0.02
+
+
+def pairs(numbers):
+    return {(f"{EX}A{n}", f"{EX}B{n}") for n in numbers}
+
+
+@pytest.mark.parametrize(("shift", "equal"), [(7, "false"), (7, "true"), (0, "false")])
+def test_running_numbers_count_only_if_other_values_confirm_them(tmp_path, shift, equal):
+    people = [person(random.Random(n)) for n in range(100)]
+    left = "".join(record(f"A{n}", "A", {"id": n, "q": people[n]["q"], "s": people[n]["s"]}) for n in range(100))
+    right = "".join(
+        record(f"B{n}", "B", {"id": n + shift, "q": people[n]["q"], "s": people[n]["s"] if n < 40 else people[n]["t"]})
+        for n in range(100)
+    )
+    pair = Pair(tmp_path, left, right)
+    notes = pair.extract(settings={"equal_sets": equal})["notes"]
+    assert any("running numbers" in note for note in notes) == bool(shift)
+    assert pairs(range(40 if shift else 100)) <= pair.apply()
+    assert ("id," in pair.found.text.split("% Other keys")[0].split("key_one_match")[0]) != bool(shift)
+
+
+def test_a_number_is_a_key_where_there_is_nothing_else(tmp_path):
+    pair = Pair(tmp_path, *("".join(record(f"{k}{n}", k, {"id": n}) for n in range(30)) for k in "AB"))
+    pair.extract()
+    assert pair.apply() == pairs(range(30))
+
+
+def test_records_without_a_match_do_not_take_all_that_tie_on_a_common_value(tmp_path):
+    chance = random.Random(3)
+    people = [
+        {"name": own["s"], "alias": own["t"], "year": chance.randrange(1900, 1950)}
+        for own in (person(chance) for _ in range(300))
+    ]
+    left = "".join(record(f"A{n}", "A", people[n]) for n in range(240))
+    known = [{p: v for p, v in own.items() if p == "year" or chance.random() < 0.7} for own in people]
+    pair = Pair(tmp_path, left, "".join(record(f"B{n}", "B", known[n]) for n in range(60, 300)))
+    pair.extract()
+    assert pair.apply() == pairs(n for n in range(60, 240) if len(known[n]) > 1)
