@@ -40,12 +40,17 @@ def open_catalog(context: typer.Context, workspace: Path | None, create: bool = 
 
 
 def rulebook_from(rules: list[str] | None, extra: list[str] | None, settings: list[str] | None) -> "Rulebook":
-    from reasoner.language.packs import SHIPPED
     from reasoner.language.rulebook import read_rulebook
+
+    note_unused_copy(rules, extra)
+    return read_rulebook(rules or (), extra or (), parameters(settings))
+
+
+def note_unused_copy(rules: list[str] | None, extra: list[str] | None) -> None:
+    from reasoner.language.packs import SHIPPED
 
     if not (rules or extra) and Path("rules", "curation.dl").is_file() and Path("rules").resolve() != SHIPPED:
         output.warn("note: using the shipped rules; `--rules rules` uses your copy in ./rules")
-    return read_rulebook(rules or (), extra or (), parameters(settings))
 
 
 def parameters(settings: list[str] | None) -> dict[str, str]:

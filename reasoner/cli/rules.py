@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from reasoner.cli import options, output
+from reasoner.cli import options, output, rules_test
 from reasoner.errors import SamewiseError
 
 if TYPE_CHECKING:
     from reasoner.language.program import Program
 
-app = typer.Typer(help="Copy, list and check rule files.", no_args_is_help=True, rich_markup_mode=None)
+app = typer.Typer(help="Copy, list, check and test rule files.", no_args_is_help=True, rich_markup_mode=None)
 
 Paths = Annotated[list[str] | None, typer.Argument(metavar="[PATH-or-PACK]...", help="The same as --rules.")]
 
@@ -24,10 +24,11 @@ def init(
     as_json: options.Json = False,
     workspace: options.Workspace = None,
 ) -> None:
-    """Copy the default rules into a folder, for editing."""
+    """Copy the default rules and their test cases into a folder, for editing."""
     from reasoner.language.packs import DEFAULT_PACKS, SHIPPED
 
-    contents = {folder / f"{stem}.dl": (SHIPPED / f"{stem}.dl").read_bytes() for stem in DEFAULT_PACKS}
+    shipped = (SHIPPED / f"{stem}{suffix}" for suffix in (".dl", ".test") for stem in DEFAULT_PACKS)
+    contents = {folder / path.name: path.read_bytes() for path in shipped if path.exists()}
     try:
         edited = [str(path) for path, content in contents.items() if path.exists() and path.read_bytes() != content]
         if edited and not force:
@@ -40,7 +41,8 @@ def init(
     if as_json:
         output.report_json({"files": list(map(str, contents))})
     else:
-        output.report(f"Copied {', '.join(path.name for path in contents)} to {folder}.")
+        names = ", ".join(path.name for path in contents if path.suffix == ".dl")
+        output.report(f"Copied {names} to {folder}, each with its test cases.")
         output.report(f"Edit them, then run: samewise saturate --rules {shlex.quote(str(folder))}")
 
 
@@ -108,6 +110,9 @@ def check(
     names = {rule.name for rule in rulebook.program.rules if not rule.is_fact} | {way["name"] for way in ways}
     found = f"no errors, {counted(len(warnings), 'warning')}"
     output.report(f"{counted(len(names), 'rule')} in {counted(len(rulebook.files), 'file')}: {found}")
+
+
+app.command()(rules_test.test)
 
 
 def _ways_to_run(program: "Program") -> list[dict[str, str | int]]:

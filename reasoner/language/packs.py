@@ -25,7 +25,7 @@ def find_rule_files(rules: Sequence[str | Path], extra: Sequence[str | Path]) ->
     files: dict[Path, RuleFile] = {}
     for name, path in (*chosen, *added):
         if path.resolve() not in files and not (_is_shipped(path) and path.name in edited):
-            files[path.resolve()] = _read(path.name if _is_shipped(path) else name, path)
+            files[path.resolve()] = read_rule_file(path.name if _is_shipped(path) else name, path)
     return list(files.values())
 
 
@@ -66,7 +66,7 @@ def _rule_files_in(folder: Path) -> list[Path]:
     return sorted(file for file in files if not file.name.startswith(".") and not file.is_dir())
 
 
-def _read(name: str, path: Path) -> RuleFile:
+def read_rule_file(name: str, path: Path) -> RuleFile:
     try:
         return RuleFile(name, decode(path.read_bytes(), name), path.absolute().parent)
     except OSError as error:
