@@ -82,7 +82,12 @@ def rulebook_for(
 ) -> Rulebook:
     size = sum(source.statements for source in catalog.sources() if source.name in sources)
     facts = [f"key_search_source({literal(name)}) ." for name in sources] + [f"key_search_size({size}) ."]
-    return rulebook_for_job("key_search", rules, extra, settings, RuleFile("the command line", "\n".join(facts)))
+    rulebook = rulebook_for_job("key_search", rules, extra, settings, RuleFile("the command line", "\n".join(facts)))
+    defined = {rule.head.predicate for rule in rulebook.program.rules}
+    for relation, pack in (("same", "identity"), ("key_normal_form", "normal_forms"), ("key_form", "normal_forms")):
+        if relation not in defined:
+            raise SamewiseError(f"the search needs `{relation}`, which these rules lack; add `--with {pack}`")
+    return rulebook
 
 
 @contextmanager

@@ -61,3 +61,11 @@ def test_the_keys_never_overwrite_an_input(samewise):
     (samewise.folder / "authors.dl").write_text("% mine")
     done = samewise("linkkeys", "extract", *SIDES, "--with", "authors.dl", "-o", "authors.dl", status=2)
     assert "that they build on" in done.stderr
+
+
+def test_rules_that_lack_what_keys_need(samewise):
+    assert "--with normal_forms" in samewise("linkkeys", "extract", *SIDES, "--rules", "identity", status=2).stderr
+    (samewise.folder / "linkkeys.dl").write_text("% A copy without fields.")
+    assert "warning" not in samewise("saturate", *SIDES, "--with", "linkkeys.dl").stderr
+    done = samewise("saturate", "--with", "linkkeys.dl", "--with", str(EXAMPLES / "keys.dl"))
+    assert "your linkkeys.dl has no key_field" in done.stderr
