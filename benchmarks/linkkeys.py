@@ -34,7 +34,7 @@ def rows(scratch: Path, repeats: int, sizes: Sequence[int] = SIZES) -> Iterator[
         costs[size] = [
             measure([SAMEWISE, "linkkeys", "extract", *_FILES, *classes, "-o", "keys.dl"], folder, repeats),
             measure([SAMEWISE, "saturate", *_FILES, "--with", "keys.dl"], folder, repeats),
-            measure([SAMEWISE, "saturate", "--with", "keys.dl"], folder, repeats, fresh=False),
+            measure([SAMEWISE, "saturate", "--with", "keys.dl", "--from-scratch"], folder, repeats, fresh=False),
         ]
         reference = _links(folder / "reference.tsv")
         peer = _peer(folder, reference) if size <= _LARGEST_FOR_PEER else ["not run", ""]
@@ -60,7 +60,7 @@ def _our_links(folder: Path) -> Links:
 
 
 def _samewise(folder: Path, *arguments: str) -> None:
-    subprocess.run([SAMEWISE, *arguments], cwd=folder, env=environment(), check=True)
+    subprocess.run([SAMEWISE, *arguments], cwd=folder, env=environment(), check=True, capture_output=True)
 
 
 def _links(path: Path) -> Links:

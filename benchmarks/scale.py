@@ -21,6 +21,7 @@ def rows(folder: Path, repeats: int) -> Iterator[list[str]]:
         yield [f"`explain` in that run, {title}", str(cost)]
     yield ["`export sets` of that run", str(measure([SAMEWISE, "export", "sets"], large, repeats, fresh=False))]
     yield ["`audit` of that run", str(measure([SAMEWISE, "audit"], large, repeats, fresh=False))]
+    yield from _reruns(large, repeats)
     for members in (200_000, 400_000, 800_000):
         write_data(folder / str(members), data.one_set(members))
         yield [f"Default rules, one set of {members:,} IRIs", str(measure(_SATURATE, folder / str(members), repeats))]
@@ -30,6 +31,19 @@ def rows(folder: Path, repeats: int) -> Iterator[list[str]]:
     )
     yield ["Default rules, the Obama graph", str(cost_or_reason)]
     yield ["`--help`", str(measure([SAMEWISE, "--help"], folder, repeats))]
+
+
+def _reruns(folder: Path, repeats: int) -> Iterator[list[str]]:
+    """With the links loaded. Each repeat adds another rule, so that none finds a run with the same rules."""
+    full = measure([SAMEWISE, "saturate", "--from-scratch"], folder, repeats, fresh=False)
+    yield ["A full run on those links, once loaded", str(full)]
+    yield ["A rerun with nothing changed", str(measure([SAMEWISE, "saturate"], folder, repeats, fresh=False))]
+    costs = []
+    for digits in range(100, 100 + repeats):
+        (folder / "edit.dl").write_text(f'rejected(?a, ?b) :- link(?a, ?b), STRENDS(STR(?a), "{digits}") .\n')
+        costs.append(measure([SAMEWISE, "saturate", "--with", "edit.dl"], folder, 1, fresh=False))
+    edited = sorted(costs, key=lambda cost: cost.seconds)[repeats // 2]
+    yield ["A rerun after adding a rule that rejects links", f"{edited}: {edited.seconds / full.seconds:.2f} of full"]
 
 
 def _some_pair(folder: Path, export: str) -> list[str]:
