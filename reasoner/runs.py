@@ -15,7 +15,7 @@ from typing import Any
 import duckdb
 
 from fetchers.catalogs.listings import identity
-from reasoner import reruns
+from reasoner import passes, reruns
 from reasoner.engine import saturation
 from reasoner.engine.database import Database
 from reasoner.engine.limits import Limits
@@ -102,6 +102,8 @@ def drafted(
             sizes = Counter({source.name: source.statements for source in sources})
             sizes.update(name for *_, name in fetched)
             sizes.update({f"update {row['update']}": row["added"] for row in updates if row["added"]})
+            summary = summarize(saved, engine, sizes)
+            summary["warnings"] += passes.warnings(rulebook.program, inputs)
             details = {
                 "files": [[file.name, file.text] for file in rulebook.files],
                 "settings": dict(rulebook.settings),
@@ -113,7 +115,7 @@ def drafted(
                 "summary": {
                     "rule_files": [file.name for file in rulebook.files],
                     "settings": dict(rulebook.settings),
-                    **summarize(saved, engine, sizes),
+                    **summary,
                     "updates": updates,
                     "reused": _reused(kept, engine),
                     "seconds": round(perf_counter() - start, 3),
@@ -154,7 +156,8 @@ def _inputs(
     """All that a run reads from the workspace. Whatever else it read would go unnoticed by a rerun."""
     sources = [source for source in catalog.sources() if source.name not in omitted_sources]
     log = FetchLog(catalog)
-    return saturation.Inputs(sources, log.statements(), {**_remote_sources(sources, log), **supplied})
+    facts = {**_remote_sources(sources, log), **passes.supplied_verdicts(catalog), **supplied}
+    return saturation.Inputs(sources, log.statements(), facts)
 
 
 def _source_versions(inputs: saturation.Inputs, log: FetchLog) -> list[dict[str, Any]]:
@@ -184,8 +187,7 @@ def saturate_and_update(
     """The engine's details, and what each update changed."""
 
     def saturated(view: saturation.Inputs) -> dict[str, Any]:
-        with closing(Database(folder / "spill", memory)) as database:
-            return saturation.saturate(database, rulebook, view, folder, limits, progress, earlier)
+        return passes.saturate(rulebook, view, folder, memory, limits, progress, earlier)
 
     if not rulebook.program.updates:
         return saturated(inputs), []

@@ -20,6 +20,7 @@ from reasoner.cli import (
     resolve,
     rules,
     saturate,
+    verdicts,
 )
 from reasoner.errors import SamewiseError
 
@@ -51,6 +52,7 @@ app.add_typer(endpoints.app, name="endpoints")
 app.add_typer(export.app, name="export")
 app.add_typer(linkkeys.app, name="linkkeys")
 app.add_typer(rules.app, name="rules")
+app.add_typer(verdicts.app, name="verdict")
 
 
 def _show_version(asked: bool) -> None:

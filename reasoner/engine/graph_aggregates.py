@@ -1,5 +1,6 @@
 """`#community` and `#side`, whose value for one term depends on all the matches."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
@@ -15,6 +16,7 @@ from reasoner.terms import XSD, Kind, kind_of, split_literal
 _NUMBERS = {f"{XSD}{name}" for name in ("integer", "decimal", "double", "float", "int", "long")}
 # Whole weights keep the flows exact.
 _UNITS = 10**6
+_APART = '"apart"'
 
 
 def grouped(rule: Rule, matches: Operand, context: Context) -> Operand:
@@ -30,7 +32,12 @@ def grouped(rule: Rule, matches: Operand, context: Context) -> Operand:
     units = {weight: _units(texts[weight]) for weight in {edge[2] for edge in edges}}
     weights = _summed((rank[a], rank[b], units[weight]) for a, b, weight in edges)
     first = dict(zip(vertices, vertices, strict=True))
-    for group in (clustering.sides if item.function == "side" else clustering.communities)(weights):
+    lists = defaultdict(list)
+    for member, name, weight in edges:
+        if texts[weight] == _APART:
+            lists[name].append(rank[member])
+    groups = clustering.sides(weights, lists.values()) if item.function == "side" else clustering.communities(weights)
+    for group in groups:
         first.update(dict.fromkeys((vertices[index] for index in group), vertices[min(group)]))
     found = [(vertex, first[vertex]) for vertex in {edge[0] for edge in edges}]
     query = sql_rows(found or [(0, 0)], column_names(2))

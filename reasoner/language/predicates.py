@@ -31,6 +31,8 @@ SUPPLIED = {
     "resolve_visit": 4,
     "resolve_barred": 2,
     "resolve_inferred": 2,
+    "curator_verdict": 6,
+    "verdict_graph": 3,
 }
 READ_ONLY = ("quad", "in_graph")
 

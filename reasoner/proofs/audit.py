@@ -33,10 +33,18 @@ def condemned_links(run: SavedRun) -> str:
     """A query for the candidates that are rejected, in either direction, or have a rotten end."""
     rejected, rotten = run.table("rejected").sql, f"(SELECT c0 FROM {run.table('rotten').sql})"
     pairs = f"SELECT c0, c1 FROM {rejected} UNION SELECT c1, c0 FROM {rejected}"
-    return (
+    return unless_upheld(
+        run,
         f"SELECT l.c0, l.c1 FROM ({candidate_links(run)}) l LEFT JOIN ({pairs}) r ON l.c0 = r.c0 AND l.c1 = r.c1 "
-        f"WHERE r.c0 NOTNULL OR l.c0 IN {rotten} OR l.c1 IN {rotten}"
+        f"WHERE r.c0 NOTNULL OR l.c0 IN {rotten} OR l.c1 IN {rotten}",
     )
+
+
+def unless_upheld(run: SavedRun, links: str) -> str:
+    """The query without the links (c0, c1) that a curator's "same" overrules."""
+    if run.program.arities.get("verdict_upheld") != 2 or not run.table("verdict_upheld").rows:
+        return links
+    return f"FROM ({links}) ANTI JOIN {run.table('verdict_upheld').sql} USING (c0, c1)"
 
 
 def origins_table(run: SavedRun) -> str:
