@@ -134,4 +134,5 @@ def _estimates(report: Mapping[str, Any], prefixes: Mapping[str, str]) -> Iterat
 def _short(text: str, prefixes: Mapping[str, str]) -> str:
     from reasoner.language.prefixes import shorten
 
+    text = " ".join(text.split())
     return text if (short := shorten(f"<{text}>", prefixes)).startswith("<") else short

@@ -193,3 +193,18 @@ def test_scores_equal_those_of_a_loop_over_pairs(seed):
         gaps = [abs(own[a] - own[b]) for a, b in pairs if a in own and b in own]
         errors = [gap > 0 if index % 2 else gap / (max(own.values()) - min(own.values())) for gap in gaps]
         assert scores[index][:2] == pytest.approx((100 * mean(errors), 100 * len(gaps) / len(pairs)))
+
+
+def test_a_rule_that_reaches_the_unmeasured_is_kept_beside_better_ones(samewise):
+    """The three observations predict each other without error, but are missing together."""
+    lines = [f'ex:s{number} a ex:Sample ; ex:kind "{number % 2}" .' for number in range(24)]
+    for number in range(2, 24):
+        value = number % 2 * 50 + number // 2 % 2
+        lines.append(f"ex:s{number} ex:a {value} ; ex:b {value} ; ex:c {value} .")
+    (samewise.folder / "data.ttl").write_text(PREFIX + "\n".join(lines))
+    report = predict(samewise, "data.ttl", "--measure", "ex:a", "--set", "max_rules_per_measure=2", "--estimates")
+    assert [{entry[1] for entry in entries(report, rule)} for rule in report["rules"]] == [{"b"}, {"kind"}]
+    assert [(row["instance"], round(float(row["value"]))) for row in report["estimates"]] == [
+        (EX + "s0", 1),
+        (EX + "s1", 51),
+    ]

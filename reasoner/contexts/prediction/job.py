@@ -101,7 +101,9 @@ def with_estimates(
     """Applies the rule file as `saturate --with` does, and saves the run, so that `explain` has the proofs."""
     if not found.text:
         return replace(found, report=found.report | {"estimates": []})
-    files = [file for file in rulebook.files if Path(file.name).stem not in (*_PACKS, _WANTED)]
+    # An earlier rule file may lie in a folder of rules. Its ranks would clash with the new ones.
+    earlier = {rule.span.file for rule in rulebook.program.rules if rule.head.predicate == "context_rule"}
+    files = [f for f in rulebook.files if f.name not in earlier and Path(f.name).stem not in (*_PACKS, _WANTED)]
     files.append(RuleFile(file_name, found.text))
     remaining = read_program(files, {}).parameters
     settings = {name: value for name, value in rulebook.settings.items() if name.removeprefix("$") in remaining}

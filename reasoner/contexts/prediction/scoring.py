@@ -69,6 +69,11 @@ class Scorer:
             rates = float(cautious[i]), float(self._chance[i])
             yield i, Score(float(error[i]), float(support[i]), int(measured[i]), pairs, *rates)
 
+    def reached(self, measure: int, groups: Integers) -> set[int]:
+        """The targets without a reading that are in a group with one."""
+        having = self._targets[self._measures == measure]
+        return set(np.flatnonzero(np.isin(groups, groups[having])).tolist()) - set(having.tolist())
+
     def _errors(self, groups: Integers) -> tuple[Floats, Floats, Floats]:
         """For each measure: the mean error of the pairs with both values, their number, and the comparisons."""
         keys = self._measures * self._size + groups[self._targets]

@@ -49,10 +49,8 @@ class Search:
             self._score(mask)
             self._room -= 1
         self._improve(branches, progress)
-        rules = [self._rule(index, mask) for index in self._passing for mask in self._best(index)]
-        return sorted(
-            rules, key=lambda r: (-r.score.gain, len(r.entries or ()), r.context, self._measures.index(r.measure))
-        )
+        rules = [self._rule(index, mask) for index in sorted(self._passing) for mask in self._chosen(index)]
+        return sorted(rules, key=lambda rule: _merit(rule.score))
 
     def _starts(self, branches: Sequence[int]) -> Iterator[int]:
         known = list(dict.fromkeys(self._lattice.known))
@@ -100,6 +98,22 @@ class Search:
                 self._passing[index][mask] = score
 
     def _best(self, index: int) -> list[int]:
+        return self._ranked(index)[: int(self._settings.max_rules_per_measure)]
+
+    def _chosen(self, index: int) -> list[int]:
+        """After the best rule, those that reach further targets without the measure have the first claim."""
+        ranked, useful, reached = self._ranked(index), list[int](), set[int]()
+        most = int(self._settings.max_rules_per_measure)
+        for mask in ranked:
+            own = self._scorer.reached(index, self._lattice.groups(self._lattice.holders(mask)))
+            if not useful or own - reached:
+                useful.append(mask)
+                reached |= own
+            if len(useful) == most:
+                break
+        return list(dict.fromkeys([*useful, *ranked[:most]]))[:most]
+
+    def _ranked(self, index: int) -> list[int]:
         """A rule gives way to a more general one whose error rate is within its own cautious error."""
         scores = self._passing[index]
         kept: list[int] = []
@@ -107,8 +121,7 @@ class Search:
             bound = scores[mask].cautious_error
             if not any(not other & ~mask and scores[other].error_rate <= bound for other in kept):
                 kept.append(mask)
-        kept.sort(key=lambda mask: (scores[mask].cautious_error, mask.bit_count(), mask))
-        return kept[: int(self._settings.max_rules_per_measure)]
+        return sorted(kept, key=lambda mask: (_merit(scores[mask]), mask.bit_count(), mask))
 
     def _rule(self, index: int, mask: int) -> Rule:
         context, measure, score = self._lattice.context_of(mask), self._measures[index], self._passing[index][mask]
@@ -119,3 +132,8 @@ class Search:
 
 def _compares(mask: int, path: Sequence[int]) -> bool:
     return all(mask & step for step in path)
+
+
+def _merit(score: Score) -> tuple[float, int]:
+    """Of equally good rules, the one whose context holds for more pairs is first."""
+    return -round(score.gain, 9), -score.pairs
