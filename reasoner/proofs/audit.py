@@ -51,8 +51,11 @@ def origins_table(run: SavedRun) -> str:
     return f"(SELECT unnest(range({len(run.origins)})) AS origin, {sql_strings(run.origins)} AS name)"
 
 
-def create_audit(run: SavedRun) -> None:
-    """The table `audit`: c0, c1, status, rule, verdict (the rule that rejected the link) and sources."""
+def create_audit(run: SavedRun, only: str | None = None) -> None:
+    """The table `audit`: c0, c1, status, rule, verdict (the rule that rejected the link) and sources.
+
+    `only` names a table of the links (c0, c1) that are wanted.
+    """
     database = run.database
     origins = origins_table(run)
     # A link is credited to the first of these relations that has it.
@@ -60,6 +63,8 @@ def create_audit(run: SavedRun) -> None:
     everything = " UNION ALL ".join(
         f"SELECT c0, c1, why, {rank} AS rank FROM {run.table(name).sql}" for rank, name in enumerate(layers)
     )
+    if only:
+        everything = f"FROM ({everything}) SEMI JOIN {only} USING (c0, c1)"
     links, _ = database.create(
         f"SELECT c0, c1, arg_min({SQL_ORIGIN}, rank) AS origin FROM ({everything}) GROUP BY c0, c1"
     )
@@ -100,7 +105,23 @@ def totals(run: SavedRun) -> dict[str, Any]:
         "by_rule": grouped("rule", "audit"),
         "by_verdict": [{"rule": rule, "rejected": links} for rule, links in verdicts],
         "by_source": grouped("source", by_source),
+        "cuts": cuts(run),
     }
+
+
+def cuts(run: SavedRun) -> list[dict[str, Any]]:
+    """The candidates that were cut to keep different things apart, once for each such pair, and who says so."""
+    if run.program.arities.get("verdict_cut_for") != 5 or not run.table("verdict_cut_for").rows:
+        return []
+    # A link that was only inferred from a merge which is now undone is no candidate any more.
+    found = run.database.all(
+        f"SELECT c0, c1, c2, c3, c4 FROM {run.table('verdict_cut_for').sql} "
+        f"SEMI JOIN ({candidate_links(run)}) USING (c0, c1)"
+    )
+    texts = run.dictionary.texts(term for row in found for term in row)
+    plain = {term: split_literal(text).lexical if text[0] == '"' else text.strip("<>") for term, text in texts.items()}
+    rows = sorted([plain[term] for term in row] for row in found)
+    return [{"a": a, "b": b, "parts": [x, y], "because": why} for a, b, x, y, why in rows]
 
 
 def _accepting(run: SavedRun) -> list[str]:
