@@ -8,6 +8,7 @@ import typer
 
 from reasoner.cli import (
     contexts,
+    diff,
     endpoints,
     export,
     fetch,
@@ -18,6 +19,7 @@ from reasoner.cli import (
     output,
     query,
     resolve,
+    review,
     rules,
     saturate,
     verdicts,
@@ -38,8 +40,11 @@ for command in (
     loading.sources,
     fetch.fetch,
     saturate.saturate,
+    diff.runs,
+    diff.diff,
     inspection.explain,
     inspection.audit,
+    review.review,
     inspection.evaluate,
     query.query,
     resolve.resolve,
