@@ -87,6 +87,7 @@ def check(
 ) -> None:
     """Report every mistake in the rules without running them. Exit status 1 if there is an error."""
     from reasoner.language.diagnostics import RuleError, counted
+    from reasoner.language.lint import all_warnings
 
     try:
         rulebook = options.rulebook_from([*(paths or ()), *(rules or ())], extra, settings)
@@ -96,7 +97,7 @@ def check(
         else:
             output.warn(str(error))
         raise typer.Exit(1) from None
-    warnings = rulebook.program.warnings
+    warnings = all_warnings(rulebook)
     ways = _ways_to_run(rulebook.program)
     if as_json:
         report = {"ok": True, "diagnostics": [item.as_json() for item in warnings]}

@@ -16,7 +16,7 @@ def fold(node: Node, resolver: Resolver) -> str:
     if isinstance(expression, Constant):
         return expression.term
     assert isinstance(expression, Call)
-    return _evaluate(expression) if _is_resolved(expression) else UNRESOLVED.term
+    return evaluate(expression) if _is_resolved(expression) else UNRESOLVED.term
 
 
 def _is_resolved(expression: Expression) -> bool:
@@ -25,7 +25,7 @@ def _is_resolved(expression: Expression) -> bool:
     return expression != UNRESOLVED
 
 
-def _evaluate(call: Call) -> str:
+def evaluate(call: Call) -> str:
     import pyoxigraph
 
     try:

@@ -29,6 +29,10 @@ def find_rule_files(rules: Sequence[str | Path], extra: Sequence[str | Path]) ->
     return list(files.values())
 
 
+def shipped_rule_files() -> list[RuleFile]:
+    return find_rule_files([SHIPPED], ())
+
+
 def _pack(stem: str) -> tuple[str, Path]:
     return f"{stem}.dl", SHIPPED / f"{stem}.dl"
 

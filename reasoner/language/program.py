@@ -94,7 +94,7 @@ def read_program(
     outputs = [output for file in parsed for output in file.outputs]
     if all(file.complete for file in parsed):
         checker.warn_of_misspellings(defined, [*outputs, *brief])
-    diagnostics = _in_reading_order(diagnostics, files)
+    diagnostics = in_reading_order(diagnostics, files)
     if any(diagnostic.severity == "error" for diagnostic in diagnostics):
         raise RuleError(diagnostics)
     return Program(
@@ -149,7 +149,7 @@ def _add_import(table: Import, checker: PredicateChecker, read: bool, diagnostic
     return table
 
 
-def _in_reading_order(diagnostics: list[Diagnostic], files: Sequence[RuleFile]) -> list[Diagnostic]:
+def in_reading_order(diagnostics: list[Diagnostic], files: Sequence[RuleFile]) -> list[Diagnostic]:
     """Without repeats: the rules made from one statement with several heads share their faults."""
     rank = {file.name: index for index, file in enumerate(files)}
     return sorted(
