@@ -30,7 +30,7 @@ def run_cases(
     if not texts:
         beside = Path(tested[0].name).with_suffix(SUFFIX)
         raise SamewiseError(f"there are no test cases; write some in a file beside the rules, such as {beside}")
-    prepared, programs = _prepare(texts, extra, settings, only)
+    prepared, programs = prepare(texts, extra, settings, only)
     if not prepared:
         names = ", ".join(text.name for text in texts)
         raise SamewiseError(f"no case has `{only}` in its name" if only else f"there is no `case` in {names}")
@@ -44,8 +44,8 @@ def run_cases(
     return Report(outcomes, list(rules.values()), [rule for key, rule in rules.items() if key not in exercised])
 
 
-def _prepare(
-    texts: Sequence[RuleFile], extra: Sequence[str], settings: Mapping[str, str], only: str
+def prepare(
+    texts: Sequence[RuleFile], extra: Sequence[str], settings: Mapping[str, str], only: str = ""
 ) -> tuple[list[tuple[CaseFile, Case, Rulebook]], dict[Path, list[RuleFile]]]:
     """All faults of all files are reported before any case runs. Also gives the company that each rule file runs in."""
     prepared, faults, programs = [], list[Diagnostic](), dict[Path, list[RuleFile]]()

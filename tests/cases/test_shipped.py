@@ -1,0 +1,52 @@
+"""The cases in rules/. One rule of each pack is also deleted, or with SAMEWISE_TEST_DELETIONS=all each in turn."""
+
+import os
+import random
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+from reasoner.cases.finding import find_tests
+from reasoner.cases.job import prepare, run_cases
+from reasoner.cases.running import run_case
+from reasoner.language.packs import SHIPPED
+from reasoner.language.phases import plan
+
+PACKS = sorted(path.stem for path in SHIPPED.glob("*.dl"))
+
+
+@cache
+def report_of(pack):
+    return run_cases([str(SHIPPED / f"{pack}.dl")], (), {})
+
+
+def without(rulebook, name):
+    program = replace(rulebook.program, rules=tuple(rule for rule in rulebook.program.rules if rule.name != name))
+    needed = {predicate for stratum in rulebook.strata for predicate in stratum.predicates}
+    return replace(rulebook, program=program, strata=[item for item in plan(program) if needed & {*item.predicates}])
+
+
+def unnoticed_deletions(pack, names):
+    prepared, _ = prepare(find_tests([str(SHIPPED / f"{pack}.dl")], ())[1], (), {})
+    pairs = list(zip(prepared, report_of(pack).outcomes, strict=True))
+    return [
+        name
+        for name in names
+        if not any(
+            run_case(case, without(rulebook, name), file.prefixes).failures
+            for (file, case, rulebook), outcome in pairs
+            if name in outcome.exercised
+        )
+    ]
+
+
+@pytest.mark.parametrize("pack", PACKS)
+def test_the_cases_pass_and_every_rule_has_one(pack):
+    report = report_of(pack)
+    assert [(str(item.case.span), failure.text) for item in report.failed for failure in item.failures] == []
+    assert [warning.render() for item in report.outcomes for warning in item.warnings] == []
+    assert report.rules and [rule.name for rule in report.unexercised] == []
+    names = [rule.name for rule in report.rules]
+    deleted = names if os.environ.get("SAMEWISE_TEST_DELETIONS") == "all" else random.Random(pack).sample(names, 1)
+    assert unnoticed_deletions(pack, deleted) == []
