@@ -23,7 +23,7 @@ from reasoner.store.catalog import Catalog
 from reasoner.terms import literal
 
 _VERDICTS = "curator_verdict"
-_ASKED, _GIVEN = "next_verdict_graph", "verdict_graph"
+ASKED, GIVEN = "next_verdict_graph", "verdict_graph"
 _INTEGER = "http://www.w3.org/2001/XMLSchema#integer"
 # The shipped rules rarely need more than two, but edited ones could ask without end.
 _MOST_PASSES = 100
@@ -60,14 +60,14 @@ def saturate(
     known: set[tuple[str, ...]] = set()
     aside = folder / "pass"
     for _ in range(_MOST_PASSES):
-        view = replace(inputs, supplied={**inputs.supplied, _GIVEN: sorted(known)})
+        view = replace(inputs, supplied={**inputs.supplied, GIVEN: sorted(known)})
         with closing(Database(folder / "spill", memory)) as database:
             engine = saturation.saturate(database, rulebook, view, folder, limits, progress, earlier)
         shutil.rmtree(aside, ignore_errors=True)
-        if _ASKED not in engine["relations"]:
+        if ASKED not in engine["relations"]:
             return engine
         with closing(Database(folder / "spill", memory)) as database:
-            asked = set(facts_of(SavedRun(database, folder, engine, rulebook.program), _ASKED, SUPPLIED[_GIVEN]))
+            asked = set(facts_of(SavedRun(database, folder, engine, rulebook.program), ASKED, SUPPLIED[GIVEN]))
         if asked <= known:
             return engine
         known |= asked
@@ -76,4 +76,4 @@ def saturate(
         for path in files:
             path.rename(aside / path.name)
         earlier = Earlier(aside, engine)
-    raise SamewiseError(f"the rules still derive new `{_ASKED}` after {_MOST_PASSES} passes; the run is not saved")
+    raise SamewiseError(f"the rules still derive new `{ASKED}` after {_MOST_PASSES} passes; the run is not saved")

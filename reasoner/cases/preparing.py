@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from reasoner import passes
 from reasoner.cases.model import Case, CaseFile
 from reasoner.cases.reading import only, with_lines_of
 from reasoner.language.diagnostics import Diagnostic, RuleError, counted, suggestion
@@ -41,7 +42,7 @@ def rulebook_of(
 
 
 def _needed(rules: Sequence[Rule], predicates: set[str]) -> set[str]:
-    reads: dict[str, set[str]] = {}
+    reads = {passes.GIVEN: {passes.ASKED}}
     for rule in rules:
         reads.setdefault(rule.head.predicate, set()).update(atom.predicate for atom in rule.positive + rule.negative)
     pending = list(predicates)
