@@ -15,6 +15,7 @@ class Format(Enum):
     TRIG = "application/trig"
     RDF_XML = "application/rdf+xml"
     JSON_LD = "application/ld+json"
+    SSSOM = "text/sssom+tsv"  # not RDF: the loader converts it
 
     @property
     def line_based(self) -> bool:
@@ -36,7 +37,7 @@ _BY_EXTENSION = {
     "owl": Format.RDF_XML,
     "jsonld": Format.JSON_LD,
 }
-_BY_NAME = _BY_EXTENSION | {"xml": Format.RDF_XML, "json": Format.JSON_LD}
+_BY_NAME = _BY_EXTENSION | {"xml": Format.RDF_XML, "json": Format.JSON_LD, "sssom": Format.SSSOM}
 
 _COMMENTS = re.compile(r"(?:\s|#[^\r\n]*)*+")
 _HTML = re.compile(r"(?:<\?xml[^>]*>\s*)?(?:<!--.*?-->\s*)*+<(?:!doctype\s+html|html[\s>])", re.IGNORECASE | re.DOTALL)
@@ -50,7 +51,7 @@ _QUAD = re.compile(rf'^(?:{_NODE}[ \t]+){{2}}(?:{_NODE}|"(?:[^"\\\n]|\\.)*+"\S*+
 def format_named(name: str) -> Format:
     found = _BY_NAME.get(re.sub(r"[-/._ ]", "", name.lower()))
     if found is None:
-        raise FetchError(f"unknown format {name!r}; use ntriples, nquads, turtle, trig, rdfxml or jsonld")
+        raise FetchError(f"unknown format {name!r}; use ntriples, nquads, turtle, trig, rdfxml, jsonld or sssom")
     return found
 
 

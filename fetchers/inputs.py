@@ -12,6 +12,7 @@ from urllib.parse import unquote, urlsplit
 
 from fetchers.errors import FetchError
 from fetchers.formats import format_of_file_name
+from fetchers.sssom import metadata_file
 
 if TYPE_CHECKING:
     import rdflib
@@ -30,13 +31,14 @@ class Input:
         if not isinstance(self.origin, Path):
             return None
         try:
-            status = self.origin.stat()
+            found = [path.stat() for path in (self.origin, metadata_file(self.origin)) if path]
         except OSError as error:
             raise FetchError(f"{self.label}: {error.strerror}") from None
-        if not stat.S_ISREG(status.st_mode):
+        if not stat.S_ISREG(found[0].st_mode):
             return None
         # The change time gives away a copy that restored the size and the modification time.
-        return f"{self.location} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
+        stamps = (f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}" for status in found)
+        return " ".join([self.location, *stamps])
 
 
 def expand(items: "Iterable[str | Path | rdflib.Graph]") -> list[Input]:
@@ -92,7 +94,9 @@ def _files(path: Path) -> Iterator[Input]:
         raise FetchError(f"{path}: no such file or folder")
     paths = sorted(_walk(path, set())) if path.is_dir() else [path]
     if not paths:
-        raise FetchError(f"{path}: no RDF files (.nt, .nq, .ttl, .trig, .rdf, .owl, .jsonld) in this folder")
+        raise FetchError(
+            f"{path}: no RDF files (.nt, .nq, .ttl, .trig, .rdf, .owl, .jsonld, .sssom.tsv) in this folder"
+        )
     for file in paths:
         # A link keeps its own identity, so that pointing it at a newer dump replaces the source.
         absolute = file.parent.resolve() / file.name
@@ -107,7 +111,7 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
         if path.name.startswith("."):
             continue
         if not path.is_dir():
-            if format_of_file_name(path.name):
+            if format_of_file_name(path.name) or ".sssom.tsv" in path.name.lower():
                 yield path
         elif path.resolve() not in seen:
             yield from _walk(path, seen)

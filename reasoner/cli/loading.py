@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 Source = Annotated[str | None, typer.Option("--source", metavar="NAME", help="Store all inputs as this one source.")]
 Format = Annotated[
-    str | None, typer.Option("--format", help="nt, nq, ttl, trig, rdf or jsonld. Default: by name and content.")
+    str | None, typer.Option("--format", help="nt, nq, ttl, trig, rdf, jsonld or sssom. Default: by name and content.")
 ]
 SkipInvalid = Annotated[bool, typer.Option("--skip-invalid", help="Leave out broken lines, and list them.")]
 Memory = Annotated[
@@ -34,7 +34,7 @@ def load(
     as_json: options.Json = False,
     workspace: options.Workspace = None,
 ) -> None:
-    """Store RDF statements. Loading a source again replaces it."""
+    """Store RDF statements or SSSOM mappings. Loading a source again replaces it."""
     catalog = options.open_catalog(context, workspace, create=True)
     reports = load_inputs(catalog, inputs, source, format, skip_invalid, memory)
     if as_json:
@@ -69,6 +69,11 @@ def warn_of(report: "LoadReport") -> None:
         output.warn(f"skipped: {line}")
     for warning in report.warnings:
         output.warn(f"warning: {warning}")
+    if report.verdicts_recorded or report.verdicts_withdrawn:
+        output.warn(
+            f'note: {report.source}: "different" verdicts from negative mappings: {report.verdicts_recorded:,} '
+            f"recorded, {report.verdicts_withdrawn:,} withdrawn; `samewise verdict list` shows them"
+        )
 
 
 def sources(

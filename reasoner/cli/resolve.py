@@ -60,7 +60,10 @@ def resolve(
         output.warn(warning.render())
     catalog = options.open_catalog(context, workspace, create=not offline)
     prefixes = runs.prefixes_for(rulebook.program, catalog.prefixes())
-    terms = [*(parse_seed(iri, prefixes) for iri in iris or ()), *(read_seeds(seeds, prefixes) if seeds else ())]
+    listed, doubts = read_seeds(seeds, prefixes) if seeds else ([], [])
+    for doubt in doubts:
+        output.warn(f"warning: {doubt}")
+    terms = [*(parse_seed(iri, prefixes) for iri in iris or ()), *listed]
     if not terms:
         raise SamewiseError(f"{seeds} lists no IRIs" if seeds else "resolve takes at least one IRI, or --seeds FILE")
     if budget.seconds is not None and timeout is None:

@@ -1,14 +1,15 @@
 """The rows of an imported CSV or TSV file, as terms."""
 
 import re
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
+from itertools import islice
 from pathlib import Path
 
 from fetchers.errors import FetchError
-from fetchers.text import decode
+from fetchers.tables import DELIMITERS, MOST_HEADING_ROWS, Row, RowError, Sheet, read_sheet
 from reasoner.language.arguments import bare_iri, parse_constant
 from reasoner.language.diagnostics import Diagnostic, RuleError, counted, fail
 from reasoner.language.prefixes import Namespaces, bare_datatype
@@ -67,9 +68,9 @@ class Import:
         errors: list[Diagnostic] = []
         guesses: _Guesses = {}
         columns = self.columns
-        for number, line, cells in self._records():
-            if len(rows) == self.limit:
-                break
+        records, doubts = self._records()
+        for record in records:
+            number, line, cells = record.line, record.text, record.cells
             columns = columns or ("any",) * len(cells)
             try:
                 rows.append(self._row(cells, columns, number, line, guesses))
@@ -83,59 +84,46 @@ class Import:
             raise RuleError(errors)
         if not rows:
             return rows, [Diagnostic("warning", f"{self.name} has no rows", self.span)]
-        return rows, [doubt for position, found in guesses.items() if (doubt := _doubt(position, found))]
+        return rows, doubts + [doubt for position, found in guesses.items() if (doubt := _doubt(position, found))]
 
-    def _text(self) -> str:
-        import gzip
-        import zlib
-
+    def _sheet(self) -> Sheet:
         try:
-            data = self._bytes
-            return decode(gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data, self.name)
+            return read_sheet(self._bytes, self.name)
         except FetchError as error:
             raise fail(f"cannot import {error}", self.span) from None
-        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-            raise fail(
-                f"cannot import {self.name}: {error}", self.span, "the gzip file is damaged or cut short"
-            ) from None
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or error
             hint = f"paths are relative to the rule file, so this is {self.path}"
             raise fail(f"cannot import {self.name}: {reason}", self.span, hint) from None
 
-    def _records(self) -> Iterator[tuple[int, str, list[str]]]:
-        """The number, text and cells of the line on which each data row starts."""
-        import csv
-        import io
-
-        lines = io.StringIO(self._text(), newline="").readlines()
-        # Excel may name the delimiter in a first line.
-        announced = re.fullmatch(r"sep=([^\"\r\n])\s*", lines[0]) if lines else None
-        skipped = start = 1 if announced else 0
-        delimiter = announced[1] if announced else self._delimiter_of(lines)
-        reader = csv.reader(
-            lines[skipped:],
-            delimiter=delimiter,
-            quoting=csv.QUOTE_MINIMAL if self.quoting else csv.QUOTE_NONE,
-            strict=True,
-        )
-        in_header = self.ignore_headers
+    def _records(self) -> tuple[list[Row], list[Diagnostic]]:
+        """The data rows, and doubts about how they were read."""
+        sheet, width = self._sheet(), len(self.columns)
+        # A spreadsheet's "CSV" may have semicolons or tabs. They count only if they fit more rows.
+        delimiter = sheet.delimiter(self.delimiter + (DELIMITERS if width > 1 else ""), width, self.quoting)
+        doubts = [Diagnostic("warning", warning, self.span) for warning in sheet.warnings]
         try:
-            for cells in reader:
-                if any(map(str.strip, cells)):
-                    if not in_header:
-                        yield start + 1, lines[start].rstrip("\r\n"), cells
-                    in_header = False
-                start = skipped + reader.line_num
-        except csv.Error as error:
+            top: list[Row] = []
+            with suppress(RowError):  # it may lie beyond the limit
+                top.extend(islice(sheet.rows(delimiter, self.quoting), MOST_HEADING_ROWS))
+            start = self._heading_rows(top, doubts) if self.ignore_headers else 0
+            end = None if self.limit is None else start + self.limit
+            return list(islice(sheet.rows(delimiter, self.quoting), start, end)), doubts
+        except RowError as error:
             hint = "put the whole cell in quotes and double the quotes inside it, or import with `quoting=false`"
-            raise fail(f"cannot read this row: {error}", self._place(start + 1, lines[start].rstrip()), hint) from None
+            raise fail(f"cannot read this row: {error.cause}", self._place(error.line, error.text), hint) from None
 
-    def _delimiter_of(self, lines: list[str]) -> str:
-        """A spreadsheet's "CSV" may have semicolons or tabs. They count only if the first row needs them."""
-        first = next((line for line in lines if line.strip()), "")
-        fitting = [other for other in _DELIMITERS if first.count(other) == len(self.columns) - 1 > 0]
-        return fitting[0] if len(fitting) == 1 and self.delimiter not in first else self.delimiter
+    def _heading_rows(self, top: list[Row], doubts: list[Diagnostic]) -> int:
+        """One, unless titles, which fill one cell, stand above a row of words that is unlike the row below it."""
+        titles = next((index for index, row in enumerate(top) if row.filled > 1), 0)
+        if titles == 0 or _has_values(top[titles]):
+            return 1
+        if any(map(_has_values, top[titles + 1 : titles + 2])):
+            return titles + 1
+        place = self._place(top[titles].line, top[titles].text)
+        hint = "if it holds the headings, remove the title above it"
+        doubts.append(Diagnostic("warning", "this row is read as data", place, hint))
+        return 1
 
     def _row(
         self, cells: list[str], columns: tuple[str, ...], number: int, line: str, guesses: _Guesses
@@ -191,6 +179,11 @@ class Import:
 
     def _place(self, number: int, line: str, cell: str = "") -> Span:
         return Span(self.name, number, max(line.find(cell), 0) + 1, len(cell or line), line)
+
+
+def _has_values(row: Row) -> bool:
+    """Whether a cell is a number, a date or an IRI, as no heading is."""
+    return any(re.fullmatch(r"[+-]?[0-9][0-9.,:/ -]*|<?[A-Za-z][\w+.-]*:\S+", cell.strip()) for cell in row.cells)
 
 
 def _doubt(position: int, found: dict[str, Span]) -> Diagnostic | None:

@@ -1,19 +1,18 @@
 """Seeds as users give them: typed, or listed in a file."""
 
-import csv
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from fetchers.errors import FetchError
-from fetchers.text import decode
+from fetchers.tables import MOST_HEADING_ROWS, Row, Sheet, heading_key, open_sheet, read_sheet
 from reasoner.errors import SamewiseError
 from reasoner.language.arguments import parse_term
 from reasoner.language.diagnostics import RuleError
 
-_LIKE_IRI = re.compile(r"<?[A-Za-z][\w+.-]*:\S")
-_MOST_HEADING_LINES = 3
+_LIKE_IRI = re.compile(r"<?[A-Za-z][\w+.-]*:\S+$|\S*//")
+_HEADINGS = ("iri", "iris", "uri", "uris", "seed", "seeds")
 
 
 def parse_seed(text: str, prefixes: Mapping[str, str], place: str = "") -> str:
@@ -27,30 +26,46 @@ def parse_seed(text: str, prefixes: Mapping[str, str], place: str = "") -> str:
     return term
 
 
-def read_seeds(path: Path, prefixes: Mapping[str, str]) -> Iterator[str]:
-    """One IRI a line, or the first column of a table that has IRIs. Lines before the first IRI are headings."""
+def read_seeds(path: Path, prefixes: Mapping[str, str]) -> tuple[list[str], list[str]]:
+    """The seeds and any warnings. They stand one a line, or in a table's column `iri`, else its first of IRIs."""
     try:
-        text = decode(sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes(), str(path))
-    except OSError as error:
-        raise SamewiseError(f"cannot read {path}: {error.strerror}") from None
+        sheet = read_sheet(sys.stdin.buffer.read(), "-") if str(path) == "-" else open_sheet(path)
+        rows = _rows(sheet.without_comments(), is_csv=".csv" in path.name.lower())
     except FetchError as error:
         raise SamewiseError(str(error)) from None
-    lines = [(number, line.strip()) for number, line in enumerate(re.split(r"\r\n?|\n", text), 1)]
-    lines = [(number, line) for number, line in lines if line.strip(",;\t") and not line.startswith("#")]
-    start = next(
-        (
-            index
-            for index, (_, line) in enumerate(lines[: _MOST_HEADING_LINES + 1])
-            if _LIKE_IRI.search(line) or "//" in line
-        ),
-        0,
-    )
-    heading = lines[start - 1][1] if start else ""
-    # IRIs can hold commas and semicolons, so those separate cells only where the heading or the file's name says so.
-    delimiter = next((mark for mark in "\t;," if mark in heading), "," if path.suffix.lower() == ".csv" else "\t")
-    column = None
-    for number, line in lines[start:]:
-        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter))]
-        if column is None:
-            column = next((index for index, cell in enumerate(cells) if _LIKE_IRI.match(cell)), 0)
-        yield parse_seed(cells[column] if column < len(cells) else line, prefixes, f"{path}:{number}: ")
+    start = _first_with_iri(rows)
+    above = [heading_key(cell) for cell in rows[start - 1].cells] if start else []
+    columns = [index for index, key in enumerate(above) if key in _HEADINGS]
+    columns += [index for row in rows[start:][:1] for index, cell in enumerate(row.cells) if _LIKE_IRI.match(cell)]
+    column = columns[0] if columns else 0
+    seeds, warnings = [], list(sheet.warnings)
+    if start > 1 and not set(above) & set(_HEADINGS):
+        warnings.append(f"{path}:{rows[start - 1].line}: took `{rows[start - 1].text}` for a heading, not a seed")
+    for row in rows[start:]:
+        cell = row.cells[column] if column < len(row.cells) else ""
+        if not cell:
+            warnings.append(f"{path}:{row.line}: left out this row, which has no IRI in column {column + 1}")
+        elif list(map(heading_key, row.cells)) != above:
+            seeds.append(parse_seed(cell, prefixes, f"{path}:{row.line}: "))
+    return seeds, warnings
+
+
+def _rows(sheet: Sheet, is_csv: bool) -> list[Row]:
+    """IRIs can hold commas and semicolons, so those separate cells only where the heading or the file's name says so."""
+    delimiter = sheet.delimiter()
+    rows = list(sheet.rows(delimiter, padded=True))
+    start = _first_with_iri(rows)
+    has_columns = start and len(rows[start - 1].cells) > 1
+    if sheet.announced or (is_csv and not start) or (has_columns and len(rows[start].cells) > 1):
+        return rows
+    if is_csv and all(len(row.cells) > 1 for row in rows[start:]):
+        return rows
+    return list(sheet.rows("\t", padded=True))
+
+
+def _first_with_iri(rows: list[Row]) -> int:
+    """The rows above it are titles and headings."""
+    for index, row in enumerate(rows[: MOST_HEADING_ROWS + 1]):
+        if any(map(_LIKE_IRI.match, row.cells)):
+            return index
+    return 0

@@ -1,18 +1,16 @@
 """Reads a gold standard: IRIs labelled with their entities, or reference links."""
 
-import csv
-import io
 import re
 import tempfile
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from fetchers.compression import compression_of, decompress
 from fetchers.errors import FetchError
 from fetchers.formats import format_of_file_name
-from fetchers.text import decode
+from fetchers.sssom import has_sssom_heading, metadata_file, read_mappings
+from fetchers.tables import MOST_HEADING_ROWS, Sheet, heading_key, open_sheet, without_brackets
 from reasoner.errors import SamewiseError
 from reasoner.language.prefixes import WELL_KNOWN
 from reasoner.terms import OWL_SAME_AS
@@ -20,7 +18,7 @@ from reasoner.terms import OWL_SAME_AS
 _IRI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:\S.*")
 _UNKNOWN = ("unknown", "")
 _LABEL_HEADINGS = ("entity", "set", "label", "cluster", "group", "class")
-_NO_MATCH = ("false", "no", "0", "0.0", "different", "<", ">", "%")
+_NO_MATCH = ("false", "no", "0", "0.0", "different", "!=", "<", ">", "%")
 _ALIGNMENT = "http://knowledgeweb.semanticweb.org/heterogeneity/alignment"
 
 
@@ -31,11 +29,12 @@ class Gold:
     entity_of: dict[str, str]
     is_complete: bool
     links: Sequence[tuple[str, str]] = ()
+    warnings: Sequence[str] = ()
 
 
 def read_gold(path: Path) -> Gold:
     try:
-        gold = _from_rdf(path) if format_of_file_name(path.name) or path.suffix == ".xml" else _from_table(path)
+        gold = _from_rdf(path) if format_of_file_name(path.name) or path.suffix.lower() == ".xml" else _from_sheet(path)
     except OSError as error:
         raise SamewiseError(f"cannot read {path}: {error.strerror}") from None
     except FetchError as error:
@@ -45,16 +44,28 @@ def read_gold(path: Path) -> Gold:
     return gold
 
 
-def _from_table(path: Path) -> Gold:
-    data = path.read_bytes()
-    if packing := compression_of(data):
-        data = b"".join(decompress(path, packing, str(path)))
-    rows = _rows(decode(data, str(path)), path)
+def _from_sheet(path: Path) -> Gold:
+    sheet = open_sheet(path)
+    if not has_sssom_heading(iter(sheet.lines)):
+        return replace(_from_table(sheet.without_comments(), path), warnings=sheet.warnings)
+    found = read_mappings(sheet, metadata_file(path))
+    links = [(item.subject, item.object) for item in found.mappings if item.is_equivalence and not item.negated]
+    return replace(_closed(links), warnings=found.warnings)
+
+
+def _from_table(sheet: Sheet, path: Path) -> Gold:
+    read = list(sheet.rows(sheet.delimiter(), padded=True))
+    rows = [(row.line, list(map(without_brackets, row.cells))) for row in read]
     start = next((index for index, (_, cells) in enumerate(rows) if any(map(_IRI.fullmatch, cells))), len(rows))
-    if start > 2:
-        raise SamewiseError(f"{path}:{rows[1][0]}: expected an IRI and its entity, or two IRIs")
-    heading = [cell.lower() for cell in rows[start - 1][1]] if start else []
-    rows = [(line, cells) for line, cells in rows[start:] if [cell.lower() for cell in cells] != heading]
+    # Titles fill one cell. Two full rows above the data can be a title and the headings, but no more.
+    full = [row for row in read[:start] if row.filled > 1]
+    if len(full) > 2 or start > MOST_HEADING_ROWS:
+        raise SamewiseError(f"{path}:{read[1].line}: expected an IRI and its entity, or two IRIs")
+    heading = list(map(heading_key, rows[start - 1][1])) if start else []
+    rows = [(line, cells) for line, cells in rows[start:] if list(map(heading_key, cells)) != heading]
+    # A spreadsheet keeps the empty columns to the left of a table.
+    margin = min((next(index for index, cell in enumerate(row.cells) if cell) for row in read[start:]), default=0)
+    heading, rows = heading[margin:], [(line, cells[margin:]) for line, cells in rows]
     label = next((heading.index(name) for name in _LABEL_HEADINGS if name in heading), None)
     has_two_iris = sum(len(cells) > 1 and all(map(_IRI.fullmatch, cells[:2])) for _, cells in rows) >= len(rows) / 2
     if has_two_iris and "iri" not in heading and label not in (0, 1):
@@ -84,22 +95,6 @@ def _from_links(rows: list[tuple[int, list[str]]], path: Path) -> Gold:
 def _expanded(iri: str) -> str:
     prefix, _, local = iri.partition(":")
     return WELL_KNOWN[prefix] + local if prefix in WELL_KNOWN else iri
-
-
-def _rows(text: str, path: Path) -> list[tuple[int, list[str]]]:
-    """The rows that are neither empty nor comments, with their line numbers."""
-    sample = text.splitlines()[:50]
-    delimiter = max("\t;,", key=lambda mark: sum(mark in line for line in sample))
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=True)
-    try:
-        rows = [(reader.line_num, [_bare(cell.strip()) for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise SamewiseError(f"{path}:{reader.line_num}: {error}") from None
-    return [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("#")]
-
-
-def _bare(cell: str) -> str:
-    return cell[1:-1] if cell.startswith("<") and cell.endswith(">") else cell
 
 
 def _from_rdf(path: Path) -> Gold:

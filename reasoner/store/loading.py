@@ -14,7 +14,7 @@ from fetchers.errors import FetchError
 from fetchers.formats import Format, format_named
 from fetchers.inputs import Input, expand
 from reasoner.errors import SamewiseError
-from reasoner.store import database, naming
+from reasoner.store import database, mappings, naming
 from reasoner.store.catalog import Catalog, Source, SourceEntry, timestamp
 from reasoner.store.reading import Part, read
 
@@ -29,6 +29,8 @@ class LoadReport:
     replaced: bool  # whether a source had this name before, changed or not
     warnings: list[str]
     skipped: list[str]
+    verdicts_recorded: int = 0  # from the negative mappings of an SSSOM file
+    verdicts_withdrawn: int = 0
 
 
 def load(
@@ -58,7 +60,7 @@ def load(
             for name, items in groups.items()
             if name not in stored or stored[name].fingerprint != (_fingerprint(items, syntax) or None)
         }
-        loaded = _store(catalog, changed, syntax, skip_invalid, memory, progress) if changed else {}
+        loaded, verdicts = _store(catalog, changed, syntax, skip_invalid, memory, progress) if changed else ({}, {})
     reports = []
     for name, items in groups.items():
         entry, skipped = loaded.get(name) or (stored[name], [])
@@ -69,7 +71,8 @@ def load(
                 f"{items[0].label}: loaded as {name!r}, beside the source {other.name!r} from {other.location}; "
                 "`samewise sources --remove NAME` removes either"
             )
-        reports.append(LoadReport(name, entry.source.statements, name in stored, warnings, skipped))
+        counts = verdicts.get(name, (0, 0))
+        reports.append(LoadReport(name, entry.source.statements, name in stored, warnings, skipped, *counts))
     return reports
 
 
@@ -92,7 +95,7 @@ def _store(
     skip_invalid: bool,
     memory: str | None,
     progress: Callable[[str], None] | None,
-) -> dict[str, tuple[SourceEntry, list[str]]]:
+) -> tuple[dict[str, tuple[SourceEntry, list[str]]], dict[str, tuple[int, int]]]:
     loaded = {}
     with catalog.staging_many(len(groups) + 1) as (spill, *folders):
         with closing(database.connect(spill, memory)) as db:
@@ -100,8 +103,9 @@ def _store(
                 if progress:
                     progress(f"Loading {name}")
                 loaded[name] = _write_source(db, name, items, folder, syntax, skip_invalid)
+        verdicts = mappings.update_verdicts(catalog, [entry.source for entry, _ in loaded.values()])
         catalog.publish_sources(entry for entry, _ in loaded.values())
-    return loaded
+    return loaded, verdicts
 
 
 def _write_source(
@@ -115,10 +119,15 @@ def _write_source(
     scratch = folder / "scratch"
     scratch.mkdir()
     fingerprint, before = _fingerprint(items, syntax), [item.fingerprint() for item in items]
-    parts = [
-        Part(fetch(item, scratch, syntax), scope, scratch, skip_invalid)
-        for item, scope in zip(items, naming.blank_node_scopes(name, items), strict=True)
-    ]
+    parts, tables = [], []
+    for item, scope in zip(items, naming.blank_node_scopes(name, items), strict=True):
+        document = fetch(item, scratch, syntax)
+        if mappings.is_sssom(document):
+            tables.append(mappings.convert(item, document, scratch / f"{scope}.nt", skip_invalid))
+            document = tables[-1].document
+        parts.append(Part(document, scope, scratch, skip_invalid))
+    claims = [claim for table in tables for claim in table.claims]
+    mappings.keep_claims(claims, folder)
     statements, terms = read(db, parts, folder)
     shutil.rmtree(scratch)
     for item, earlier in zip(items, before, strict=True):
@@ -128,7 +137,9 @@ def _write_source(
     parts.sort(key=lambda part: part.document.label)
     skipped = [problem for part in parts for problem in part.findings.skipped]
     warnings = [warning for part in parts for warning in part.findings.warnings(part.document.label)]
-    if statements == 0:
+    skipped += [problem for table in tables for problem in table.skipped]
+    warnings += [warning for table in tables for warning in table.warnings]
+    if statements == 0 and not claims:
         if skipped:
             raise SamewiseError(f"{skipped[0]}; nothing in {name} is valid, so it was not loaded")
         warnings.append(f"{name}: no statements")
