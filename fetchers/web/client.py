@@ -10,7 +10,7 @@ from fetchers.web import batches, paging, probes
 from fetchers.web.asking import Asking
 from fetchers.web.bridge import Bridge, Emit
 from fetchers.web.failure import Failure
-from fetchers.web.model import Answer, Endpoint, Fetched, Question, Settings
+from fetchers.web.model import Answer, Endpoint, Fetched, Question, Settings, Trail
 from fetchers.web.peer import Peer
 from fetchers.web.rdf import RDF_ACCEPT
 from fetchers.web.transport import Exchange, Transport
@@ -111,6 +111,21 @@ class Client:
         self._bridge.run(
             lambda emit: _together(get_one(url, emit) for url in distinct), on_document, deadline, _BACKLOG
         )
+
+    def follow(self, urls: Sequence[str], trusted: bool, on_trail: Callable[[Trail], None]) -> None:
+        """Follows the redirects of each URL as a reader of RDF would, and does not download the document."""
+
+        async def follow_one(url: str, emit: Emit[Trail]) -> None:
+            exchange = Exchange(url, trusted, RDF_ACCEPT, skips_document=True)
+            try:
+                reply = await self._transport.send(exchange)
+                # That a page is gone is an answer. A refusal or a fault says nothing of where it leads.
+                error = "" if reply.status < 400 or reply.status in (404, 410) else reply.problem
+            except Failure as failure:
+                error = str(failure)
+            await emit(Trail(url, exchange.redirects, error))
+
+        self._bridge.run(lambda emit: _together(follow_one(url, emit) for url in urls), on_trail, None, _BACKLOG)
 
     def check(self, endpoints: Iterable[Endpoint], deadline: float | None = None) -> dict[str, str]:
         """By URL, "" for a live endpoint, else the reason. Those that the deadline cuts off are left out."""

@@ -73,6 +73,15 @@ class Fetched:
     seconds: float = 0
 
 
+@dataclass(frozen=True)
+class Trail:
+    """The redirects from a URL, each as its status and its target. With an `error`, there may be more."""
+
+    url: str
+    redirects: list[tuple[int, str]]
+    error: str = ""
+
+
 def clean_url(url: str) -> str:
     """An endpoint's URL without its fragment, with the scheme and the host in lower case."""
     url = url.strip()

@@ -6,7 +6,7 @@ import re
 import time
 import zlib
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from email.utils import mktime_tz, parsedate_tz
 from urllib.parse import urlencode
 
@@ -36,6 +36,8 @@ class Exchange:
     sent: int = 0
     seconds: float = 0  # without the time spent waiting for a turn
     withdrawn: bool = False  # nothing more is to be sent
+    skips_document: bool = False  # only the way to it matters
+    redirects: list[tuple[int, str]] = field(default_factory=list)  # each status and the URL that it gave
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,7 @@ class Transport:
                 if reply.status not in (301, 302, 303, 307, 308) or "Location" not in reply.headers:
                     return reply
                 hop = hop.redirected(reply.headers["Location"])
+                exchange.redirects.append((reply.status, str(hop.url)))
         except FetchError as error:
             raise Failure(Cause.BARRED, str(error)) from None
         except (httpx.InvalidURL, ValueError) as error:
@@ -163,6 +166,9 @@ class Transport:
                 request = Hop(url, hop.trusted).request("POST", address, headers, form)
         async with self._connections.lease(hop, address, proxy) as connection:
             response = await connection.handle_async_request(request)
+            if exchange.skips_document and not response.has_redirect_location:
+                await response.aclose()
+                return Reply(str(hop.url), response.status_code, response.headers, b"")
             body = await _read(response, self._settings.max_bytes)
         if "Authorization" in headers and not response.is_success:
             body = identity.without_secret(body, headers["Authorization"])

@@ -9,7 +9,17 @@ from reasoner.errors import SamewiseError
 from reasoner.language.diagnostics import nearest
 from reasoner.language.program import RuleFile, is_sparql
 
-DEFAULT_PACKS = ("identity", "functional", "linkkeys", "normal_forms", "best_match", "contexts", "curation", "crawl")
+DEFAULT_PACKS = (
+    "identity",
+    "functional",
+    "linkkeys",
+    "normal_forms",
+    "best_match",
+    "contexts",
+    "curation",
+    "redirects",
+    "crawl",
+)
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _CHECKOUT = _PACKAGE.parent
