@@ -17,7 +17,7 @@ def path_of(file: RuleFile) -> Path:
 
 def find_tests(paths: Sequence[str], extra: Sequence[str]) -> tuple[list[RuleFile], list[RuleFile]]:
     """The rule files under test, and the files of cases as text."""
-    named = [Path(path) for path in paths if path.endswith(SUFFIX) and not Path(path).is_dir()]
+    named = [Path(path) for path in paths if path.lower().endswith(SUFFIX) and not Path(path).is_dir()]
     inside = {path: _cases_in(Path(path)) for path in paths if path and Path(path).is_dir()}
     others = [path for path in paths if Path(path) not in named and (not inside.get(path) or _has_rules(Path(path)))]
     others += [str(subject) for path in named for subject in subjects_of(path)]
