@@ -10,9 +10,9 @@ from reasoner.language.sparql.vocabulary import REJECTED, ROTTEN
 from reasoner.proofs.audit import accepted_links, create_audit, origins_table
 from reasoner.results import formats
 from reasoner.results.formats import RDF_FORMATS
-from reasoner.results.sets import iris_by_set
+from reasoner.results.sets import iris_by_set, members
 from reasoner.results.texts import relation_texts, sql_bare, sql_is_rdf, variable_names, with_texts
-from reasoner.terms import OWL_SAME_AS, RDF_TYPE, sql_string
+from reasoner.terms import KIND_MASK, OWL_SAME_AS, RDF_TYPE, Kind, sql_string
 
 _SAME_AS = sql_string(OWL_SAME_AS)
 _PREFIXES: Mapping[str, str] = {name: WELL_KNOWN[name] for name in ("owl", "rdf", "rdfs", "xsd")}
@@ -61,6 +61,28 @@ def write_graph(run: SavedRun, syntax: str, path: Path) -> int:
     if syntax in RDF_FORMATS:
         return _write_rdf(run, relation_texts(run, "triple"), syntax, path)
     return write_relation(run, syntax, path, "triple")
+
+
+def write_smushed(run: SavedRun, syntax: str, path: Path) -> int:
+    """The graph with each resource replaced by its set's name.
+
+    The owl:sameAs links are left out: an accepted one would say nothing, and a rejected one would join two sets.
+    """
+    resources = f"SELECT term, c1 FROM terms JOIN {members(run)} ON id = c0 WHERE c0 & {KIND_MASK} <= {Kind.BLANK:d}"
+    # A set with fewer than two IRIs has no name yet. An IRI sorts before a blank node.
+    names, _ = run.database.create(
+        "SELECT term, coalesce(min('<' || name || '>') OVER whole, min(term) OVER whole) AS name "
+        f"FROM ({resources}) LEFT JOIN {iris_by_set(run)} ON '<' || iri || '>' = term WINDOW whole AS (PARTITION BY c1)"
+    )
+    columns = ("c0", "c1", "c2")
+    renamed = ", ".join(f"coalesce({column}_name.name, {column}) AS {column}" for column in columns)
+    joins = " ".join(f"LEFT JOIN {names} {column}_name ON {column}_name.term = {column}" for column in columns)
+    kept = f"FROM ({relation_texts(run, 'triple')}) WHERE c1 != {_SAME_AS} OR starts_with(c2, '\"')"
+    query = f"SELECT DISTINCT {renamed} FROM ({kept}) {joins}"
+    if syntax in RDF_FORMATS:
+        return _write_rdf(run, query, syntax, path)
+    formats.write_solutions(run.database, query, variable_names(run, "triple"), syntax, path)
+    return 0
 
 
 def write_relation(run: SavedRun, syntax: str, path: Path, predicate: str) -> int:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reasoner.engine import body
+from reasoner.engine.components import Integers
 from reasoner.engine.database import sql_rows
 from reasoner.engine.operands import Context
 from reasoner.engine.rows import Rows
@@ -16,11 +17,12 @@ from reasoner.proofs.audit import accepted_links, create_audit
 from reasoner.results.bottlenecks import bottlenecks
 from reasoner.results.texts import sql_bare, with_texts
 from reasoner.store.verdicts import Verdict
-from reasoner.terms import sql_string
+from reasoner.terms import KIND_MASK, Kind, sql_string
 
 _EVIDENCE, _WEIGHED = "verdict_evidence", "verdict_weighed"
 # Whole thousandths add up exactly, so that ties do not depend on the order of sums.
 _UNITS = 1000
+_HEAVIEST = 10**15
 
 
 @dataclass(frozen=True)
@@ -39,22 +41,19 @@ class DoubtfulLink:
 
 def doubtful_links(run: SavedRun, decided: Sequence[Verdict], limit: int) -> list[DoubtfulLink]:
     """Highest `joins / evidence` first, without the links that have a verdict."""
-    database = run.database
-    links, count = database.create(f"FROM ({accepted_links(run)}) WHERE c0 != c1")
-    if not count:
+    c0, c1, weights = _columns(run, _weights(run))
+    if not len(c0):
         return []
-    # Ids depend on the order of loading, and these numbers do not.
-    vertices, _ = database.create(
-        f"SELECT id, row_number() OVER (ORDER BY term, id) - 1 AS number "
-        f"FROM (SELECT c0 AS id FROM {links} UNION SELECT c1 FROM {links}) LEFT JOIN terms USING (id)"
-    )
-    edges = database.connection.execute(
-        f"SELECT least(a.number, b.number) AS first, greatest(a.number, b.number) AS second, c0, c1, weight "
-        f"FROM ({_weights(run, links)}) JOIN {vertices} a ON a.id = c0 JOIN {vertices} b ON b.id = c1 "
-        "ORDER BY first, second"
-    ).fetchnumpy()
-    first, second, c0, c1 = (np.asarray(edges[name], dtype=np.int64) for name in ("first", "second", "c0", "c1"))
-    found = bottlenecks(first, second, np.asarray(edges["weight"], dtype=np.float64))
+    is_end = np.zeros(int(c1.max()) + 1, dtype=bool)
+    is_end[c0] = is_end[c1] = True
+    number = np.cumsum(is_end) - 1
+    # Ids depend on the order of loading, so the texts break ties. Their hashes are quicker to sort.
+    ids, hashes = _columns(run, f"SELECT id, hash(term) >> 2 FROM terms WHERE id < {len(is_end)}")
+    hash_of = np.zeros(len(is_end), dtype=np.int64)
+    hash_of[ids] = hashes
+    by_text = np.argsort(hash_of[c0] + hash_of[c1])
+    c0, c1 = c0[by_text], c1[by_text]
+    found = bottlenecks(number[c0], number[c1], weights[by_text].astype(np.float64))
     with np.errstate(divide="ignore"):
         order = np.lexsort((found.edge, -found.whole, -found.smaller_half / found.weight))[: limit + len(decided)]
     ends = [(rank, int(c0[edge]), int(c1[edge])) for rank, edge in enumerate(found.edge[order])]
@@ -75,21 +74,27 @@ def doubtful_links(run: SavedRun, decided: Sequence[Verdict], limit: int) -> lis
     ][:limit]
 
 
-def _weights(run: SavedRun, links: str) -> str:
-    """A query for (c0, c1, weight), with both directions of a link in one row. Without rules for it, each weighs 1."""
-    evidence = " UNION ".join(_evidence(run, links)) or f"SELECT c0, c1, '', 1 FROM {links}"
-    rows = f"FROM ({evidence}) AS _(a, b, what, weight) WHERE isfinite(weight) UNION ALL SELECT *, '', 0 FROM {links}"
+def _columns(run: SavedRun, query: str) -> list[Integers]:
+    return [
+        np.asarray(column, dtype=np.int64) for column in run.database.connection.execute(query).fetchnumpy().values()
+    ]
+
+
+def _weights(run: SavedRun) -> str:
+    """A query for (c0, c1, weight) with c0 < c1, which adds up both directions. Without rules for it, each weighs 1."""
+    evidence = [f"SELECT c0, c1, weight, false FROM ({query}) WHERE isfinite(weight)" for query in _evidence(run)]
+    links = f"SELECT c0, c1, {0 if evidence else 1} AS weight, true AS is_link FROM ({accepted_links(run)})"
     return (
-        f"SELECT least(a, b) AS c0, greatest(a, b) AS c1, greatest(sum(round(weight * {_UNITS})), 0) AS weight "
-        f"FROM ({rows}) GROUP BY 1, 2"
+        f"SELECT least(c0, c1), greatest(c0, c1), greatest(least(sum(round(weight * {_UNITS})), {_HEAVIEST}), 0) "
+        f"FROM ({' UNION ALL '.join([links, *evidence])}) "
+        f"WHERE c0 != c1 AND {Kind.SMALL_INTEGER:d} NOT IN (c0 & {KIND_MASK}, c1 & {KIND_MASK}) "
+        "GROUP BY 1, 2 HAVING bool_or(is_link)"
     )
 
 
-def _evidence(run: SavedRun, links: str) -> Iterator[str]:
-    """The run's own rules for evidence, applied to every accepted link."""
-    if (run.program.arities.get(_EVIDENCE), run.program.arities.get(_WEIGHED)) != (4, 2) or not (
-        run.program.arities.get("accepted") == 2 and run.table("accepted").rows
-    ):
+def _evidence(run: SavedRun) -> Iterator[str]:
+    """Queries for (c0, c1, what, weight): the run's own rules for evidence, applied to every accepted link."""
+    if [run.program.arities.get(name) for name in (_EVIDENCE, _WEIGHED, "accepted")] != [4, 2, 2]:
         return
     context = Context(run.dictionary, Statistics(run.database))
     relations = run.relations | {_WEIGHED: run.table("accepted")}
@@ -99,10 +104,12 @@ def _evidence(run: SavedRun, links: str) -> Iterator[str]:
         inputs = [relations[atom.predicate] for atom in rule.positive]
         if operands := body.operands_of(rule, inputs, rule.head.variables, context):
             rows = body.join(rule, operands, relations, context)
-            a, b, what = (_id(term, rows) for term in rule.head.terms[:3])
+            a, b = (_id(term, rows) for term in rule.head.terms[:2])
+            what = [rows.own_id(term) or rows.text(term) for term in rule.head.terms[2:3] if isinstance(term, Variable)]
             weight = _number(rule.head.terms[3], rows)
-            selected = rows.select([f"{a} AS c0", f"{b} AS c1", what, weight])
-            yield f"FROM ({selected}) SEMI JOIN {links} USING (c0, c1)"
+            query = rows.select([f"{a} AS c0", f"{b} AS c1", *what, f"{weight} AS weight"])
+            repeats = not rows.distinct or rows.kinds.keys() - set(rule.head.variables)
+            yield f"SELECT DISTINCT * FROM ({query})" if repeats else query
 
 
 def _id(term: Constant | Variable, rows: Rows) -> str:
