@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks import linkkeys, owl, peers, resolving, scale
+from benchmarks import accuracy, linkkeys, owl, peers, resolving, scale
 
 
 def print_row(cells: Sequence[str]) -> None:
@@ -20,7 +20,7 @@ def print_heading(*cells: str) -> None:
 
 
 def main() -> None:
-    everything = [*peers.WORKLOADS, "scale", "resolve", "owl", "linkkeys"]
+    everything = [*peers.WORKLOADS, "scale", "resolve", "owl", "linkkeys", "accuracy"]
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", default=everything, help=f"some of: {', '.join(everything)}")
     parser.add_argument("--repeats", type=int, default=3)
@@ -60,6 +60,11 @@ def main() -> None:
             print_heading(*linkkeys.HEADING)
             for row in linkkeys.rows(Path(scratch), arguments.repeats, arguments.people):
                 print_row(row)
+        if "accuracy" in arguments.parts:
+            for heading, rows in accuracy.tables(Path(scratch)):
+                print_heading(*heading)
+                for row in rows:
+                    print_row(row)
 
 
 main()

@@ -1,65 +1,58 @@
-"""The default rules against identity graphs that people labelled. Scores are computed here, not by `evaluate`."""
+"""The shipped rules against identity graphs that people labelled. Scores are the benchmark's, not `evaluate`'s."""
 
-from collections import Counter
-from math import comb
-from statistics import mean
+import gzip
+from dataclasses import astuple
 
 import pytest
 
+from benchmarks.accuracy import SWITCHES, Graphs, Outcome, Score, best_value, pairwise_score
 from reasoner import Workspace
 
-OBAMA = "http://dbpedia.org/resource/Barack_Obama"
 
-
-def read_gold(path):
-    """The entity of each IRI whose entity is known."""
-    rows = (line.split("\t") for line in path.read_text(encoding="utf-8").split("\n") if line)
-    return {iri: entity for iri, entity in rows if iri != "iri" and entity != "unknown"}
-
-
-def curated_sets(folder, paths, profile):
-    workspace = Workspace(folder / "workspace")
-    for path in paths:
-        workspace.load(path)
-    return workspace.saturate(parameters={"profile": profile}).sets()
-
-
-def pairs(labels):
-    return sum(comb(size, 2) for size in Counter(labels).values())
-
-
-def pairwise_scores(sets, gold):
-    """Precision and F1 over pairs of labelled IRIs; an IRI in no set is alone."""
-    set_of = {iri: members[0] for members in sets for iri in members}
-    found = [set_of.get(iri, iri) for iri in gold]
-    right = pairs(zip(found, gold.values(), strict=True))
-    return right / pairs(found), 2 * right / (pairs(found) + pairs(gold.values()))
+@pytest.fixture(scope="module")
+def graphs(tmp_path_factory, shared_data):
+    graphs = Graphs(shared_data, tmp_path_factory.mktemp("accuracy") / "workspace")
+    assert len(graphs.golds) == 14
+    return graphs
 
 
 def test_the_scores_of_a_worked_example():
     gold = {"a": "one", "b": "one", "c": "one", "d": "two", "e": "two"}
-    assert pairwise_scores([["a", "b", "d", "unlabelled"]], gold) == pytest.approx((1 / 3, 2 / 7))
+    assert astuple(pairwise_score([["a", "b", "d", "unlabelled"]], gold)) == pytest.approx((1 / 3, 1 / 4, 2 / 7))
 
 
-@pytest.mark.parametrize(("profile", "least_right", "most_wrong"), [("balanced", 255, 10), ("strict", 120, 0)])
-def test_the_set_of_barack_obama(tmp_path, shared_data, profile, least_right, most_wrong):
-    gold = read_gold(shared_data / "obama" / "gold.tsv")
-    sets = curated_sets(tmp_path, [shared_data / "obama" / "links.nt"], profile)
-    (members,) = (members for members in sets if OBAMA in members)
-    is_right = Counter(gold[iri] == gold[OBAMA] for iri in members if iri in gold)
-    assert is_right[True] >= least_right
-    assert is_right[False] <= most_wrong
+def test_the_graph_that_is_left_out_has_no_say_and_precision_comes_first():
+    def outcome(precision, **f1s):
+        return Outcome({graph: Score(precision, 0, f1) for graph, f1 in f1s.items()}, 0, 0)
+
+    trials = {1: outcome(0.98, a=0.5, b=0.9), 2: outcome(0.98, a=0.6, b=0.5), 3: outcome(0.9, a=1, b=1)}
+    assert [best_value(trials, without=graph) for graph in (None, "a", "b")] == [1, 1, 2]
 
 
 @pytest.mark.parametrize(
-    ("profile", "least_precision", "least_f1"), [("balanced", 0.975, 0.91), ("strict", 0.985, 0.4)]
+    ("profile", "least_precision", "least_f1", "least_right", "most_wrong"),
+    [("balanced", 0.975, 0.92, 260, 10), ("strict", 0.985, 0.4, 120, 0)],
 )
-def test_the_identity_graphs(tmp_path, shared_data, profile, least_precision, least_f1):
-    paths = sorted((shared_data / "identity-graphs").glob("*.nt.gz"))
-    assert len(paths) == 14
-    # The graphs share no IRI, so one run curates them all.
-    sets = curated_sets(tmp_path, paths, profile)
-    golds = [read_gold(path.with_name(path.name.replace(".nt.gz", ".gold.tsv"))) for path in paths]
-    precisions, f1s = zip(*(pairwise_scores(sets, gold) for gold in golds), strict=True)
-    assert mean(precisions) >= least_precision
-    assert mean(f1s) >= least_f1
+def test_the_profiles(graphs, profile, least_precision, least_f1, least_right, most_wrong):
+    outcome = graphs.curate(profile=profile)
+    assert outcome.mean().precision >= least_precision
+    assert outcome.mean().f1 >= least_f1
+    assert outcome.obama_right >= least_right
+    assert outcome.obama_wrong <= most_wrong
+
+
+@pytest.mark.parametrize(("parameter", "off"), SWITCHES.values())
+def test_each_heuristic_earns_its_place(graphs, parameter, off):
+    assert graphs.curate(**{parameter: off}).mean().f1 < graphs.curate(profile="balanced").mean().f1
+
+
+def test_error_degrees_are_the_published_ones(tmp_path, shared_data):
+    """Louvain's result depends on its order of work, so a few IRIs on the edge of a community may differ."""
+    with gzip.open(shared_data / "obama" / "error-degree.tsv.gz", "rt", encoding="utf-8") as file:
+        _, *rows = (line.split("\t") for line in file)
+    workspace = Workspace(tmp_path / "workspace")
+    workspace.load(shared_data / "obama" / "links.nt")
+    run = workspace.saturate(with_rules="communities", parameters={"profile": "none"})
+    ours = {(str(a), str(b)): float(degree) for a, b, degree in run.relation("error_degree")}
+    assert len(rows) == 7615
+    assert sum(ours[a, b] != float(degree) for a, b, degree, *_ in rows) <= 5
