@@ -1,7 +1,7 @@
 """What rules/context_search.dl gives a run, as the values that detection works on."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from reasoner.contexts.model import ANY, LITERAL, Constraints, Entry, Graph
 from reasoner.engine.saved import SavedRun
@@ -59,12 +59,13 @@ def constraints_of(run: SavedRun) -> Constraints:
     return Constraints([entry_of(row) for row in facts_of(run, "context_necessary", 3)], list(groups.values()))
 
 
-def limit_of(run: SavedRun) -> int:
-    if "max_search_steps" not in run.program.parameters:
-        raise SamewiseError("your context_search.dl lacks the parameter $max_search_steps")
-    text = split_literal(run.program.parameters["max_search_steps"]).lexical
+def limit_of(run: SavedRun, name: str) -> int:
+    if name not in run.program.parameters:
+        raise SamewiseError(f"your context_search.dl lacks the parameter ${name}")
+    term = run.program.parameters[name]
+    text = split_literal(term).lexical if term.startswith('"') else term
     if not text.isdecimal() or int(text) < 1:
-        raise SamewiseError(f"max_search_steps must be a whole number of at least 1, not {text}")
+        raise SamewiseError(f"{name} must be a whole number of at least 1, not {text}")
     return int(text)
 
 
@@ -72,10 +73,3 @@ def entry_of(terms: Sequence[str]) -> Entry:
     """From the three terms that a rule has for it."""
     subject, property, object = terms
     return Entry(_PLACEHOLDERS.get(subject, subject), property, _PLACEHOLDERS.get(object, object))
-
-
-def entries_of(graph: Graph, statement: tuple[str, str, str]) -> Iterator[Entry]:
-    s, p, o = statement
-    for subject in graph.classes.get(s, ()):
-        for object in graph.classes.get(o) or (LITERAL,):
-            yield Entry(subject, p, object)

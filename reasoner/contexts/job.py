@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from math import comb
 from typing import Any
 
 from reasoner import runs
 from reasoner.contexts import detection, exchange, graphs
 from reasoner.contexts.known import bare, entry_rows
-from reasoner.contexts.model import ANY, Detection, Graph, Incomplete, context_id
+from reasoner.contexts.model import ANY, Detection, Graph, Incomplete, SearchLimits, context_id
 from reasoner.engine.limits import Limits
 from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
@@ -46,15 +47,25 @@ def detect(
 ) -> Outcome:
     prefixes = runs.prefixes_for(rulebook.program, catalog.prefixes())
     with data_run(catalog, rulebook, memory, progress) as run:
-        limit, targets = graphs.limit_of(run), graphs.targets_of(run)
+        limits = SearchLimits(graphs.limit_of(run, "max_search_steps"), graphs.limit_of(run, "max_total_steps"))
+        targets = graphs.targets_of(run)
         if not targets:
             hint = _hint(target_class, (own for _, own in facts_of(run, "context_instance", 2)), prefixes)
             raise SamewiseError(f"{shorten(target_class, prefixes)} has no instances; {hint or 'nothing has a class'}")
+        if len(targets) > (most := graphs.limit_of(run, "max_instances")):
+            raise SamewiseError(
+                f"{shorten(target_class, prefixes)} has {len(targets):,} instances, which make "
+                f"{counted(comb(len(targets), 2), 'pair')}; choose a narrower class, "
+                f"or raise the limit of {most:,} with --set max_instances=N"
+            )
         graph, constraints = graphs.graph_of(run), graphs.constraints_of(run)
-        warnings = list(_idle_constraints(run, graph, prefixes))
+        warnings = [*_shared_classes(run, prefixes), *_idle_constraints(run, graph, prefixes)]
     progress("comparing instances")
-    found = detection.detect(graph, targets, constraints, limit, progress)
+    found = detection.detect(graph, targets, constraints, limits, progress)
     del graph
+    if any(part.at_total_limit for part in found.incomplete):
+        total = counted(limits.total_steps, "step")
+        warnings.append(f"the search of all pairs together reached {total}; raise that with --set max_total_steps=N")
     if blank := sum(target.startswith("_") for target in targets):
         warnings.append(f"the links of {counted(blank, 'blank node')} are reported but not stored; give them IRIs")
     if "context_stated_link" not in rulebook.program.arities:
@@ -64,7 +75,7 @@ def detect(
     figures = {
         "class": bare(target_class),
         "instances": len(targets),
-        "limit": limit,
+        "limit": limits.steps,
         "source": source,
         "run": record.id,
     }
@@ -101,6 +112,14 @@ def _report(found: Detection, targets: Sequence[str]) -> dict[str, Any]:
         "links": sorted((a, b, ids[context]) for context in ordered for a, b in pairs(found.links[context])),
         "incomplete": list(map(incomplete, found.incomplete)),
     }
+
+
+def _shared_classes(run: SavedRun, prefixes: Mapping[str, str]) -> Iterator[str]:
+    if names := [shorten(own, prefixes) for (own,) in facts_of(run, "context_shared_class", 1)]:
+        yield (
+            f"the members of {', '.join(names)} are compared by name, as values, since many things share them; "
+            "to compare their descriptions, raise --set max_sharing=N"
+        )
 
 
 def _idle_constraints(run: SavedRun, graph: Graph, prefixes: Mapping[str, str]) -> Iterator[str]:

@@ -44,11 +44,20 @@ class Constraints:
 
 
 @dataclass(frozen=True)
+class SearchLimits:
+    """`steps` is for one pair. One of the `total_steps` serves all pairs that have come the same way."""
+
+    steps: int
+    total_steps: int
+
+
+@dataclass(frozen=True)
 class Incomplete:
     """Pairs whose search stopped at the limit, and the entries whose removal would shorten it most."""
 
     pairs: Sequence[tuple[str, str]]
     culprits: Sequence[Entry]
+    at_total_limit: bool
 
 
 @dataclass(frozen=True)

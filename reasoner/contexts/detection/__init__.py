@@ -1,6 +1,6 @@
 """Finds the most specific contexts in which instances are identical. See docs/context-search.md."""
 
-from reasoner.contexts.detection.descriptions import describe, match, partition
+from reasoner.contexts.detection.descriptions import describe, match
 from reasoner.contexts.detection.pairs import detect
 
-__all__ = ["describe", "detect", "match", "partition"]
+__all__ = ["describe", "detect", "match"]

@@ -1,6 +1,5 @@
 """What a given context says of given nodes."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from reasoner.contexts.detection.canonical import Shape
@@ -40,20 +39,6 @@ def match(graph: Graph, a: str, b: str, context: Context) -> Mapping[str, str] |
     if one.name_of(first) != other.name_of(second):
         return None
     return {x.term: y.term for x, y in zip(one.in_order(first), other.in_order(second), strict=True)}
-
-
-def partition(graph: Graph, targets: Sequence[str], context: Context) -> list[list[str]]:
-    """The targets for which the context holds, grouped by identity in it."""
-    targets = list(dict.fromkeys(targets))
-    if not context:
-        return [targets] if targets else []
-    shapes = _shapes(_network_of(graph), targets, context)
-    groups = defaultdict(list)
-    for target in targets:
-        if target in shapes:
-            shape, node = shapes[target]
-            groups[shape.name_of(node)].append(target)
-    return list(groups.values())
 
 
 def _network_of(graph: Graph) -> Network:

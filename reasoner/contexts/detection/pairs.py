@@ -1,46 +1,35 @@
-"""Detection for all pairs."""
+"""Detection for all pairs: from terms to the search, and back."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
-from itertools import combinations
 
+import numpy as np
+
+from reasoner.contexts.detection.demands import Demands
 from reasoner.contexts.detection.network import Network
-from reasoner.contexts.detection.search import search
-from reasoner.contexts.detection.views import Views
-from reasoner.contexts.model import ANY, Constraints, Detection, Entry, Graph, Incomplete
+from reasoner.contexts.detection.search import Indices, Search
+from reasoner.contexts.model import Constraints, Detection, Graph, Incomplete, SearchLimits
+
+_CULPRITS = 5
 
 
 def detect(
-    graph: Graph, targets: Sequence[str], constraints: Constraints, limit: int, progress: Callable[[str], None]
+    graph: Graph,
+    targets: Sequence[str],
+    constraints: Constraints,
+    limits: SearchLimits,
+    progress: Callable[[str], None],
 ) -> Detection:
-    network = Network(graph, targets)
-    views = Views([network.nodes[t] for t in targets], lambda: None)
+    terms = sorted(set(targets))
+    network = Network(graph, terms)
+    search = Search([network.nodes[term] for term in terms], Demands(network, constraints), limits)
+    search.run(progress)
 
-    def mask(pattern: Entry) -> int:
-        return sum(
-            bit for e, bit in network.bits.items() if all(p in (ANY, x) for p, x in zip(pattern, e, strict=True))
-        )
+    def named(pairs: Indices) -> list[tuple[str, str]]:
+        ends = zip(search.first[pairs].tolist(), search.second[pairs].tolist(), strict=True)
+        return [(terms[a], terms[b]) for a, b in ends]
 
-    necessary = [mask(p) for p in constraints.necessary]
-    together = [[mask(p) for p in group] for group in constraints.together]
-    links, stopped = defaultdict(list), []
-    for a, b in combinations(sorted(set(targets)), 2):
-        stats = [0, limit]
-        kept = set()
-        for found in search(views, network.nodes[a], network.nodes[b], stats):
-            before = None
-            while before != found:
-                before = found
-                for group in together:
-                    if not all(found & m for m in group):
-                        for m in group:
-                            found &= ~m
-                found = views.entries(network.nodes[a], found)[0]
-            if all(found & m for m in necessary):
-                kept.add(found)
-        for found in kept:
-            if not any(other != found and not found & ~other for other in kept):
-                links[network.context_of(found)].append((a, b))
-        if stats[0] > limit:
-            stopped.append((a, b))
-    return Detection(dict(links), [Incomplete(stopped, [])] if stopped else [])
+    links = {network.context_of(mask): named(np.sort(np.concatenate(parts))) for mask, parts in search.found.items()}
+    if not search.stopped.any():
+        return Detection(links)
+    culprits = [entry for bit in search.culprits()[:_CULPRITS] for entry in network.context_of(bit)]
+    return Detection(links, [Incomplete(named(np.flatnonzero(search.stopped)), culprits, search.is_exhausted)])

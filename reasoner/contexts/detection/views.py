@@ -1,34 +1,117 @@
-"""What the targets look like in each context, worked out once for all pairs."""
+"""What the targets look like in a context, worked out once for all their pairs."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Collection, Sequence
 
 from reasoner.contexts.detection.canonical import Shape
-from reasoner.contexts.detection.network import Names, Node, walk
+from reasoner.contexts.detection.network import Names, Node, bits_of, walk
+
+# The key of a target that is identical to none.
+NO_KEY = -1
+# A tree is named anew from each of its targets, which only pays while it is small.
+_SMALL = 40
+_VIEWS_KEPT = 2000
+
+
+class _TooManyTrialsError(Exception):
+    pass
+
+
+class View:
+    """Two targets agree in it if they have one key. Then they agree in each part of it too."""
+
+    def __init__(self, views: "Views", mask: int) -> None:
+        self._views, self._mask = views, mask
+        self._names = Names()
+        self._occurring: dict[Node, int] = {}
+        self._keys: dict[Node, int] = {}
+
+    def occurring(self, target: Node) -> int:
+        if target not in self._occurring:
+            nodes, occurring, _ = walk(target, self._mask)
+            self._occurring.update(dict.fromkeys(self._views.targets.intersection(nodes), occurring))
+        return self._occurring[target]
+
+    def key(self, target: Node) -> int:
+        if target not in self._keys:
+            nodes, _, lacking = walk(target, self._mask)
+            if lacking:
+                self._keys.update(dict.fromkeys(self._views.targets.intersection(nodes), NO_KEY))
+            elif len(nodes) <= _SMALL and (name := self._tree_name(nodes)) is not None:
+                self._keys[target] = name
+            else:
+                self._name_all(nodes)
+        return self._keys[target]
+
+    def agree(self, a: Node, b: Node) -> bool:
+        return self.occurring(a) == self.occurring(b) and self.key(a) == self.key(b) != NO_KEY
+
+    def _tree_name(self, nodes: Sequence[Node]) -> int | None:
+        """The nodes come nearest first. None if they form no tree."""
+        mask, named, ends = self._mask, dict[Node, int](), 0
+        for node in reversed(nodes):
+            below = []
+            for bit, label, others in node.edges:
+                if bit & mask:
+                    ends += len(others)
+                    below += [(label, named[other]) for other in others if other in named]
+            below.sort()
+            named[node] = self._names["tree", *below, *[value for bit, value in node.values if bit & mask]]
+        return named[nodes[0]] if ends == 2 * (len(nodes) - 1) else None
+
+    def _name_all(self, nodes: Sequence[Node]) -> None:
+        trials = 0
+
+        def spend() -> None:
+            nonlocal trials
+            trials += 1
+            if trials > self._views.max_trials:
+                raise _TooManyTrialsError
+
+        targets = [node for node in nodes if node in self._views.targets]
+        try:
+            shape = Shape.of(nodes, self._mask, self._names, spend)
+            self._keys.update({target: shape.name_of(target) for target in targets})
+        except (_TooManyTrialsError, RecursionError):
+            self._keys.update(dict.fromkeys(targets, NO_KEY))
+            self._views.given_up.update(targets)
 
 
 class Views:
-    def __init__(self, targets: Iterable[Node], spend: Callable[[], None]) -> None:
-        self._targets, self._spend = set(targets), spend
-        self._names = Names()
-        self._walks: dict[tuple[Node, int], tuple[int, int]] = {}
-        self._keys: dict[tuple[Node, int], int] = {}
+    """`given_up` has the targets with a description that was too regular to name in `max_trials`."""
 
-    def entries(self, target: Node, mask: int) -> tuple[int, int]:
-        """The entries that occur in the description, and those that a node of it lacks."""
-        if (target, mask) not in self._walks:
-            nodes, occurring, lacking = walk(target, mask)
-            for node in self._targets.intersection(nodes):
-                self._walks[node, mask] = occurring, lacking
-        return self._walks[target, mask]
+    def __init__(self, targets: Collection[Node], max_trials: int) -> None:
+        self.targets, self.max_trials = set(targets), max_trials
+        self.given_up: set[Node] = set()
+        self._recent: dict[int, View] = {}
 
-    def key(self, target: Node, mask: int) -> int:
-        if (target, mask) not in self._keys:
-            nodes, _, _ = walk(target, mask)
-            shape = Shape.of(nodes, mask, self._names, self._spend)
-            for node in self._targets.intersection(nodes):
-                self._keys[node, mask] = shape.name_of(node)
-        return self._keys[target, mask]
+    def __getitem__(self, mask: int) -> View:
+        view = self._recent[mask] = self._recent.pop(mask, None) or View(self, mask)
+        if len(self._recent) > _VIEWS_KEPT:
+            del self._recent[next(iter(self._recent))]
+        return view
 
-    def agree(self, a: Node, b: Node, mask: int) -> bool:
-        entries = self.entries(a, mask)
-        return not entries[1] and entries == self.entries(b, mask) and self.key(a, mask) == self.key(b, mask)
+    def conflict(self, a: Node, b: Node, mask: int) -> list[int]:
+        """A least set of entries in which the two disagree, nearest first. All of `mask` occurs, and they disagree."""
+        order = list(dict.fromkeys(bit for node in walk(a, mask)[0] for bit in bits_of(node.touches & mask)))
+        core, rest = 0, order
+        while rest and self[core].agree(a, b):
+            low, high = 0, len(rest)
+            while high - low > 1:
+                # Short beginnings have small descriptions, so they are tried first.
+                middle = min(2 * low + 1, (low + high) // 2)
+                if self[core | sum(rest[:middle])].agree(a, b):
+                    low = middle
+                else:
+                    high = middle
+            core |= rest[low]
+            rest = rest[:low]
+        return [bit for bit in order if bit & core]
+
+    def needless(self, target: Node, conflict: Sequence[int], mask: int) -> int:
+        """The entries whose removal also cuts off a later one of the conflict, which would have been enough."""
+        needless, later = 0, 0
+        for bit in reversed(conflict):
+            if later and later & ~self[mask & ~bit].occurring(target):
+                needless |= bit
+            later |= bit
+        return needless
