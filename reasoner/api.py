@@ -92,13 +92,13 @@ class Run:
     def explain(self, a: str, b: str, *, depth: int | None = None) -> Proof:
         """Why two IRIs are the same, or why not."""
         with runs.opened(self._record) as run:
-            return explain(run.saved, *run.pair(_written(a), _written(b)), run.prefixes, depth)
+            return explain(run.saved, *run.pair(_written(a), _written(b)), run.prefixes, depth, closest=True)
 
     def explain_fact(self, fact: str, *, depth: int | None = None) -> Proof:
-        """Why a fact such as `rejected(dbr:Paris, wd:Q90)` holds."""
+        """Why a fact such as `rejected(dbr:Paris, wd:Q90)` holds, or why not."""
         with runs.opened(self._record) as run:
             claim = run.fact(fact)
-            return explain(run.saved, *claim, run.prefixes, depth, deleted_by=run.deleted_by(*claim))
+            return explain(run.saved, *claim, run.prefixes, depth, deleted_by=run.deleted_by(*claim), closest=True)
 
 
 def _listed(paths: RulePaths) -> Sequence[str | Path]:

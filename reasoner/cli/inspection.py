@@ -17,21 +17,23 @@ def explain(
     iris: Annotated[list[str] | None, typer.Argument(metavar="A B", help="Bare, in <> or with a known prefix.")] = None,
     fact: Annotated[str | None, typer.Option(metavar="'p(a, b)'", help="Explain any fact instead.")] = None,
     depth: Annotated[int | None, typer.Option(min=1, metavar="N", help="Follow premises this many levels.")] = None,
+    number: Annotated[int | None, typer.Option("--run", metavar="N", help="Ask this run, not the latest.")] = None,
     as_json: options.Json = False,
     destination: options.Output = None,
     workspace: options.Workspace = None,
 ) -> None:
     """Show why two IRIs are the same (exit status 0) or why not (1)."""
     from reasoner import runs
+    from reasoner.diffs.job import numbered_run
     from reasoner.proofs.explain import explain
 
     if len(iris or ()) != (2 if fact is None else 0):
         raise SamewiseError("explain takes two IRIs, or else --fact 'p(a, b)'")
-    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run, output.progress("explaining"):
+    record = numbered_run(options.open_catalog(context, workspace), number)
+    with runs.opened(record) as run, output.progress("explaining"):
         claim = run.pair(*iris) if iris else run.fact(fact or "")
-        proof = explain(
-            run.saved, *claim, run.prefixes, depth, None if as_json else _VERDICT_DEPTH, run.deleted_by(*claim)
-        )
+        verdict_depth = None if as_json else _VERDICT_DEPTH
+        proof = explain(run.saved, *claim, run.prefixes, depth, verdict_depth, run.deleted_by(*claim), closest=True)
     output.report(proof.to_json() if as_json else str(proof), destination)
     raise typer.Exit(0 if proof.holds else 1)
 

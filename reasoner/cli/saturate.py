@@ -3,11 +3,12 @@
 import shlex
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from reasoner.cli import loading, options, output
+from reasoner.cli import diff, loading, options, output
 from reasoner.errors import SamewiseError
 from reasoner.store.location import workspace_path
 
@@ -36,6 +37,9 @@ def saturate(
     ] = None,
     timings: Annotated[bool, typer.Option("--timings", help="Also report time and facts for each rule.")] = False,
     from_scratch: Annotated[bool, typer.Option("--from-scratch", help="Reuse nothing from earlier runs.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show the difference from the latest run. Save and load nothing.")
+    ] = False,
     watch: Annotated[
         bool, typer.Option("--watch", help="Run again whenever a rule file, an imported table or a FILE is saved.")
     ] = False,
@@ -51,26 +55,34 @@ def saturate(
     from reasoner.language.rulebook import rulebook_of
     from reasoner.results import summary
     from reasoner.store.catalog import Catalog
+    from reasoner.store.rehearsal import rehearsal
 
     options.note_unused_copy(rules, extra)
     parameters, path = options.parameters(settings), workspace_path(workspace or context.obj)
     limits = Limits(max_rounds or Limits.rounds, max_matches or Limits.matches)
 
     def run(load: bool) -> None:
+        if not dry_run:
+            return run_in(path, load)
+        with rehearsal(path) as copy:
+            return run_in(copy.path, load=True)
+
+    def run_in(folder: Path, load: bool) -> None:
         files = find_rule_files(rules or (), extra or ())
 
         @cache
         def rulebook() -> "Rulebook":
             return rulebook_of(files, parameters)
 
-        may_repeat = not from_scratch and (path / "catalog.sqlite").is_file()
-        twins = reruns.with_same_rules(Catalog(path), files, parameters) if may_repeat else []
+        may_repeat = not from_scratch and (folder / "catalog.sqlite").is_file()
+        twins = reruns.with_same_rules(Catalog(folder), files, parameters) if may_repeat else []
         rule_warnings = (
             twins[0].details["rerun"]["warnings"] if twins else [item.render() for item in rulebook().program.warnings]
         )
         for warning in rule_warnings:
             output.warn(warning)
-        catalog = Catalog(path)
+        catalog = Catalog(folder)
+        latest = catalog.latest_run() if dry_run else None
         if inputs and load:
             loading.load_inputs(catalog, inputs, source, format, skip_invalid, memory)
         if memory:
@@ -81,13 +93,15 @@ def saturate(
         figures = {"run": record.id, **record.details["summary"]}
         if not (figures["sources"] or rules or extra):
             output.warn(
-                f"warning: the workspace {catalog.path} has no sources; name some files, or use `samewise load`"
+                f"warning: the workspace {path.resolve()} has no sources; name some files, or use `samewise load`"
             )
         for warning in figures["warnings"]:
             output.warn(f"warning: {warning}")
         if timings:
             figures["timings"] = summary.timings(rulebook().program, record.details["engine"])
-        if as_json:
+        if dry_run:
+            diff.report_difference(latest, record, as_json, destination, is_saved=False, timings=figures.get("timings"))
+        elif as_json:
             output.report_json(figures, destination)
         else:
             output.report("\n".join(_summary_lines(figures, record.details["rerun"]["prefixes"])), destination)

@@ -1,7 +1,7 @@
 """A proof as a value, as an indented tree and as JSON."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 # A shared premise is written out at each use while the tree stays below this size; a tree can be exponential.
@@ -30,7 +30,7 @@ class Proof:
         return self.holds
 
     def __str__(self) -> str:
-        return "\n".join(_lines(self))
+        return "\n".join([*_lines(self), *self._details.closing_lines])
 
     def to_json(self) -> str:
         return "".join(_json_pieces(self))
@@ -49,6 +49,8 @@ class Details:
     is_brief: bool = False
     is_statement: bool = False
     size: int = 1
+    closing_lines: tuple[str, ...] = ()
+    more_fields: Mapping[str, object] = field(default_factory=dict)
 
 
 def _lines(root: Proof) -> Iterator[str]:
@@ -127,6 +129,7 @@ def _json_pieces(root: Proof) -> Iterator[str]:
             "conditions": node.conditions,
             "truncated": node._details.is_cut,
             "shown_above": repeated,
+            **node._details.more_fields,
         }
         present = {name: value for name, value in fields.items() if value} | (
             {"holds": node.holds} if node is root else {}

@@ -2,7 +2,7 @@
 
 from reasoner.engine import partitions
 from reasoner.engine.saved import SavedRun
-from reasoner.engine.tables import Partition
+from reasoner.engine.tables import Partition, empty_table
 from reasoner.terms import KIND_MASK, Kind
 
 _PREFERRED = "preferred_set_name"
@@ -15,6 +15,11 @@ def members(run: SavedRun) -> str:
         return same.members.sql
     empty = partitions.empty_partition(2, (0, 1))
     return (partitions.with_members_of(run.database, empty, same) if same.rows else empty).members.sql
+
+
+def preferred_names(run: SavedRun) -> str:
+    """A table of the terms (c0) that name their set before others."""
+    return (run.table(_PREFERRED) if run.program.arities.get(_PREFERRED) == 1 else empty_table(1)).sql
 
 
 def iris_by_set(run: SavedRun) -> str:
