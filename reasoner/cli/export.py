@@ -2,14 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from reasoner.cli import options, output
 from reasoner.errors import SamewiseError
 
+if TYPE_CHECKING:
+    from reasoner.proofs.proof import Proof
+
 _SAMELIVE = "samelive"
+_MAPPING_FORMATS = ("sssom", "alignment")
+_DOT_SUFFIXES = (".dot", ".gv")
+# The evidence for a verdict can reach far into the graph; a drawing has room for its first levels.
+_DRAWN_VERDICT_DEPTH = 3
 
 app = typer.Typer(help="Write a result of the latest run.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -37,7 +44,8 @@ def whole_run(
         _write_samelive(context, workspace, destination)
     elif context.invoked_subcommand is None or format or destination:
         raise SamewiseError(
-            "say first what to export (sets, links, rejected, triples, relation), or use --format samelive"
+            "say first what to export (sets, links, rejected, triples, smushed, relation, proof, set), "
+            "or use --format samelive"
         )
     context.obj = workspace or context.obj
 
@@ -56,14 +64,20 @@ def _command(name: str, writer: str, rdf_first: bool, description: str) -> None:
 
         if format == _SAMELIVE and name != "triples":
             return _write_samelive(context, workspace, destination)
-        allowed = RDF_FORMATS + TABLE_FORMATS if rdf_first else TABLE_FORMATS + RDF_FORMATS
+        allowed: Sequence[str] = RDF_FORMATS + TABLE_FORMATS if rdf_first else TABLE_FORMATS + RDF_FORMATS
+        if name == "links" and not as_json:
+            by_name = "sssom" if destination and destination.name.lower().endswith(".sssom.tsv") else ""
+            if (asked := (format or by_name).lower()) in _MAPPING_FORMATS:
+                return _write_mappings(context, workspace, asked, destination)
+            allowed = (*allowed, *_MAPPING_FORMATS) if format else allowed
         write(context, workspace, getattr(export, writer), "json" if as_json else format, allowed, destination)
 
 
 _command("sets", "write_sets", False, "Each IRI with the name of its identity set. TSV by default.")
-_command("links", "write_links", True, "The accepted links. N-Triples by default.")
+_command("links", "write_links", True, "The accepted links. N-Triples by default; also --format sssom or alignment.")
 _command("rejected", "write_verdicts", True, "Rejected links and rotten IRIs; as a table, with their rules.")
 _command("triples", "write_graph", True, "Asserted and derived statements. N-Triples by default.")
+_command("smushed", "write_smushed", True, "The statements, with each IRI replaced by its set's name.")
 
 
 @app.command()
@@ -80,6 +94,102 @@ def relation(
     from reasoner.results.formats import TABLE_FORMATS
 
     write(context, workspace, write_relation, "json" if as_json else format, TABLE_FORMATS, destination, name)
+
+
+@app.command()
+def proof(
+    context: typer.Context,
+    iris: Annotated[list[str] | None, typer.Argument(metavar="A B", help="Bare, in <> or with a known prefix.")] = None,
+    fact: Annotated[str | None, typer.Option(metavar="'p(a, b)'", help="Prove any fact instead.")] = None,
+    depth: Annotated[int | None, typer.Option(min=1, metavar="N", help="Follow premises this many levels.")] = None,
+    format: Annotated[
+        str | None, typer.Option(help="dot; prov (Turtle) or another RDF format; json. Default: by -o, else prov.")
+    ] = None,
+    as_json: options.Json = False,
+    destination: options.Output = None,
+    workspace: options.Workspace = None,
+) -> None:
+    """Why two IRIs are the same (exit status 0) or why not (1), in PROV-O or for Graphviz."""
+    from reasoner import runs
+    from reasoner.proofs.explain import explain
+
+    if len(iris or ()) != (2 if fact is None else 0):
+        raise SamewiseError("export proof takes two IRIs, or else --fact 'p(a, b)'")
+    syntax = proof_format("json" if as_json else format, destination)
+    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run, output.progress("explaining"):
+        claim = run.pair(*iris) if iris else run.fact(fact or "")
+        verdict_depth = _DRAWN_VERDICT_DEPTH if syntax == "dot" else None
+        found = explain(run.saved, *claim, run.prefixes, depth, verdict_depth, run.deleted_by(*claim))
+    write_proof(found, syntax, destination)
+    raise typer.Exit(0 if found.holds else 1)
+
+
+@app.command("set")
+def one_set(
+    context: typer.Context,
+    iri: Annotated[str, typer.Argument(metavar="IRI", help="Any member: bare, in <> or with a known prefix.")],
+    format: Annotated[str, typer.Option(help="dot, the only one.")] = "dot",
+    destination: options.Output = None,
+    workspace: options.Workspace = None,
+) -> None:
+    """One identity set with its accepted and rejected links, for Graphviz."""
+    from reasoner import runs
+    from reasoner.language.arguments import parse_term
+    from reasoner.results.dot import set_dot
+    from reasoner.results.formats import choose_format
+
+    choose_format(format, None, ["dot"])
+    _refuse_picture(destination)
+    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run, output.progress("exporting"):
+        graph = set_dot(run.saved, parse_term(iri, run.prefixes), run.prefixes)
+    output.report(graph, destination)
+
+
+def proof_format(asked: str | None, destination: Path | None) -> str:
+    """`prov` stands for the RDF format that the destination's name gives, or else Turtle."""
+    from reasoner.results.formats import RDF_FORMATS, choose_format
+
+    _refuse_picture(destination)
+    if asked is None and destination and destination.suffix.lower() in _DOT_SUFFIXES:
+        return "dot"
+    syntax = choose_format(asked, destination, ("prov", "dot", *RDF_FORMATS, "json"))
+    return choose_format(None, destination, ("ttl", *RDF_FORMATS)) if syntax == "prov" else syntax
+
+
+def write_proof(found: "Proof", syntax: str, destination: Path | None) -> None:
+    import tempfile
+
+    from reasoner.results.dot import proof_dot
+    from reasoner.results.prov import write_prov
+
+    if syntax in ("dot", "json"):
+        return output.report(proof_dot(found) if syntax == "dot" else found.to_json(), destination)
+    with tempfile.TemporaryDirectory(prefix="samewise-") as scratch:
+        write_prov(found, syntax, Path(scratch, "result"))
+        output.deliver(Path(scratch, "result"), destination)
+
+
+def _refuse_picture(destination: Path | None) -> None:
+    if destination and (suffix := destination.suffix.lower()) in (".svg", ".png", ".pdf"):
+        raise SamewiseError(f"samewise draws no pictures; write DOT, and pipe it to Graphviz's `dot -T{suffix[1:]}`")
+
+
+def _write_mappings(context: typer.Context, workspace: Path | None, syntax: str, destination: Path | None) -> None:
+    from reasoner import runs
+    from reasoner.results import mappings
+    from reasoner.store import verdicts
+
+    catalog = options.open_catalog(context, workspace)
+    with runs.opened(runs.latest(catalog)) as run:
+        finished = run.scratch / "result"
+        with output.progress("exporting"):
+            if syntax == "sssom":
+                left_out = mappings.write_sssom(run.saved, finished, run.prefixes, verdicts.listed(catalog))
+            else:
+                left_out = mappings.write_alignment(run.saved, finished)
+        output.deliver(finished, destination)
+    if left_out:
+        output.warn(f"warning: left out links with a blank node or a literal ({left_out:,}); a table has all")
 
 
 def _write_samelive(context: typer.Context, workspace: Path | None, destination: Path | None) -> None:

@@ -19,6 +19,7 @@ DEFAULT_PACKS = (
     "curation",
     "redirects",
     "crawl",
+    "mappings",
 )
 
 _PACKAGE = Path(__file__).resolve().parent.parent

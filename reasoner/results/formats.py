@@ -45,13 +45,11 @@ def write_table(database: Database, query: str, columns: Mapping[str, str], synt
         fields = ", ".join(f"{sql_string(name)}, {cell}" for name, cell in columns.items())
         _write_json_list(database, query, f"json_object({fields})", cells, "", "", path)
     elif syntax == "csv":
-        line = _joined([_csv_cell(cell) for cell in cells], ",")
-        _write_lines(database, query, line, cells, ",".join(columns), path, "\r\n")
+        line = sql_joined([sql_quoted_cell(cell, ",") for cell in cells], ",")
+        write_lines(database, query, line, cells, ",".join(columns), path, "\r\n")
     else:
-        line = _joined(
-            [_spreadsheet_safe(f"replace(replace({cell}, chr(9), ' '), chr(10), ' ')") for cell in cells], "\t"
-        )
-        _write_lines(database, query, line, cells, "\t".join(columns), path)
+        line = sql_joined([_tsv_cell(cell) for cell in cells], "\t")
+        write_lines(database, query, line, cells, "\t".join(columns), path)
 
 
 def write_solutions(database: Database, query: str, names: Sequence[str], syntax: str, path: Path) -> None:
@@ -59,7 +57,8 @@ def write_solutions(database: Database, query: str, names: Sequence[str], syntax
     terms = {name: f"c{position}" for position, name in enumerate(names)}
     cells = list(terms.values())
     if syntax == "tsv":
-        _write_lines(database, query, _joined(cells, "\t"), cells, "\t".join(f"?{name}" for name in names), path)
+        line = sql_joined([_tsv_term(cell) for cell in cells], "\t")
+        write_lines(database, query, line, cells, "\t".join(f"?{name}" for name in names), path)
     elif syntax == "csv":
         write_table(database, query, {name: _value(term) for name, term in terms.items()}, syntax, path)
     elif syntax == "json":
@@ -73,7 +72,7 @@ def write_solutions(database: Database, query: str, names: Sequence[str], syntax
 def write_triples(database: Database, query: str, syntax: str, prefixes: Mapping[str, str], path: Path) -> None:
     """From the terms in the columns c0, c1 and c2."""
     lines = path if syntax in ("nt", "nq") else path.with_suffix(".lines")
-    _write_lines(database, query, "c0 || ' ' || c1 || ' ' || c2 || ' .'", ["c0", "c1", "c2"], "", lines)
+    write_lines(database, query, "c0 || ' ' || c1 || ' ' || c2 || ' .'", ["c0", "c1", "c2"], "", lines)
     if lines != path:
         import pyoxigraph
 
@@ -81,12 +80,12 @@ def write_triples(database: Database, query: str, syntax: str, prefixes: Mapping
         try:
             pyoxigraph.serialize(triples, path, pyoxigraph.RdfFormat.from_extension(syntax), prefixes=dict(prefixes))
             if syntax == "rdf":
-                _check_xml(path)
+                check_xml(path)
         except (SyntaxError, ValueError, OSError) as error:
             raise SamewiseError(f"cannot write these statements as `{syntax}`: {error}; try `nt`") from None
 
 
-def _check_xml(path: Path) -> None:
+def check_xml(path: Path) -> None:
     """pyoxigraph writes names and characters that XML does not allow, and carriage returns that a reader would drop."""
     from xml.parsers import expat
 
@@ -100,7 +99,7 @@ def _check_xml(path: Path) -> None:
             raise ValueError("XML has no way to write some of their IRIs or characters") from None
 
 
-def _write_lines(
+def write_lines(
     database: Database, query: str, line: str, order: Sequence[str], heading: str, path: Path, end: str = "\n"
 ) -> None:
     rows = path.with_suffix(".rows") if heading else path
@@ -118,7 +117,7 @@ def _write_lines(
 def _write_json_list(
     database: Database, query: str, item: str, order: Sequence[str], opening: str, closing: str, path: Path
 ) -> None:
-    _write_lines(database, query, f"{item} || ','", order, opening + "[", path)
+    write_lines(database, query, f"{item} || ','", order, opening + "[", path)
     with path.open("rb+") as file:
         file.seek(-2, 2)
         if file.read(1) == b",":
@@ -126,7 +125,7 @@ def _write_json_list(
         file.write(f"\n]{closing}\n".encode())
 
 
-def _joined(cells: Sequence[str], separator: str) -> str:
+def sql_joined(cells: Sequence[str], separator: str) -> str:
     return f" || {sql_string(separator)} || ".join(f"coalesce({cell}, '')" for cell in cells)
 
 
@@ -138,8 +137,21 @@ def _spreadsheet_safe(text: str) -> str:
     )
 
 
-def _csv_cell(text: str) -> str:
-    needs_quotes = """cell = '' OR regexp_matches(cell, '[",\\r\\n]')"""
+def _tsv_cell(text: str) -> str:
+    """Nothing is quoted in plain TSV, but a spreadsheet strips the quotes of a literal before it looks for a formula."""
+    one_line = f"translate({text}, chr(9) || chr(10) || chr(13), '   ')"
+    return f"""if(regexp_matches({one_line}, '^"+ *[=+@-]'), '''' || {one_line}, {_spreadsheet_safe(one_line)})"""
+
+
+def _tsv_term(term: str) -> str:
+    """Where a literal starts like a formula, an escape keeps its value and stops a spreadsheet from running it."""
+    is_number = f"""regexp_matches({term}, '^"{NUMBER}"')"""
+    escaped = f"""'"' || printf('\\u%04X', ascii({term}[2])) || {term}[3:]"""
+    return f"""if(regexp_matches({term}, '^" *[=+@-]') AND NOT {is_number}, {escaped}, {term})"""
+
+
+def sql_quoted_cell(text: str, delimiter: str) -> str:
+    needs_quotes = f"""cell = '' OR regexp_matches(cell, '["{delimiter}\\r\\n]')"""
     quoted = f"""CASE WHEN {needs_quotes} THEN '"' || replace(cell, '"', '""') || '"' ELSE cell END"""
     return f"list_transform(list_transform([{text}], lambda raw: {_spreadsheet_safe('raw')}), lambda cell: {quoted})[1]"
 

@@ -24,6 +24,7 @@ _RESULT_FORMATS = {
 }
 _WRITTEN_PREFIXES = {"sw": SW} | {name: WELL_KNOWN[name] for name in ("owl", "rdf", "rdfs", "xsd")}
 _FORMULA = re.compile(rf"(?!{formats.NUMBER}\Z){formats.FORMULA_START}")
+_QUOTED_FORMULA = re.compile(rf'(?<![^\t\n])"(?!{formats.NUMBER}")(?= *[=+@-]).'.encode())
 _LONGEST_LINE_BYTES = 1 << 25
 
 
@@ -52,6 +53,8 @@ class Query:
                 _write_csv(result, path)
             else:
                 result.serialize(path, _RESULT_FORMATS[self._syntax])
+                if self._syntax == "tsv":
+                    _escape_formulas(path)
                 _finish(path, self._syntax)
         except (RuntimeError, ValueError) as error:
             raise SamewiseError(f"cannot run the query: {error}") from None
@@ -89,6 +92,14 @@ def _write_csv(result: ox.QuerySolutions, path: Path) -> None:
         writer = csv.writer(file)
         writer.writerow(variable.value for variable in result.variables)
         writer.writerows(map(cell, solution) for solution in result)
+
+
+def _escape_formulas(path: Path) -> None:
+    """A spreadsheet strips a literal's quotes and runs what is left. An escape prevents that, and keeps the value."""
+    plain = path.rename(path.with_suffix(".plain"))
+    with plain.open("rb") as source, path.open("wb") as target:
+        while lines := source.readlines(1 << 20):
+            target.write(_QUOTED_FORMULA.sub(lambda found: b'"\\u%04X' % found[0][-1], b"".join(lines)))
 
 
 def _finish(path: Path, syntax: str) -> None:
