@@ -129,10 +129,10 @@ def export(
     choose_format(None, destination, ["trig"])
     with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run:
         with output.progress("exporting"):
-            left_out = write_trig(run.saved, run.scratch / "result", not no_empty, inherited)
+            warnings = write_trig(run.saved, run.scratch / "result", not no_empty, inherited)
         output.deliver(run.scratch / "result", destination)
-    if left_out:
-        output.warn(f"warning: left out {left_out:,} of the contexts, since only a full IRI can name a graph")
+    for message in warnings:
+        output.warn(f"warning: {message}")
 
 
 app.command()(contexts_predict.predict)

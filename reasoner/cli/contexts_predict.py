@@ -106,7 +106,7 @@ def _rules(report: Mapping[str, Any], prefixes: Mapping[str, str], top: int) -> 
     if rest := len(report["rules"]) - len(shown):
         yield f"… and {rest:,} more; --top 0 shows all."
     for name, label in labels.items():
-        yield f"\n{label} is {_short(name, prefixes)}"
+        yield f"\n{label} is {name if name.startswith('urn:samewise:') else _short(name, prefixes)}"
         for entry in report["contexts"][name] or ():
             yield "  " + "  ".join(_short(term, prefixes) if term else "(value)" for term in entry)
 
@@ -134,5 +134,5 @@ def _estimates(report: Mapping[str, Any], prefixes: Mapping[str, str]) -> Iterat
 def _short(text: str, prefixes: Mapping[str, str]) -> str:
     from reasoner.language.prefixes import shorten
 
-    text = " ".join(text.split())
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
     return text if (short := shorten(f"<{text}>", prefixes)).startswith("<") else short

@@ -64,7 +64,7 @@ class Wording:
             return
         yield f"{pair} are identical in {counted(len(report['contexts']), 'most specific context')}."
         for context in report["contexts"]:
-            yield f"\n{self._name(context['id'])}"
+            yield self._heading(context)
             yield from self._entries(context["entries"])
             if context["matched"] is None:
                 yield "  The link is stated or derived by a rule; the loaded data do not show it."
@@ -79,9 +79,12 @@ class Wording:
                 yield f"    {' | '.join(map(self._term, item['nodes']))}  {property}  {' | '.join(values)}"
         yield from ["\nBy inheritance they are also identical in:"] * bool(report["inherited"])
         for step in report["inherited"]:
-            yield f"\n{self._name(step['id'])}"
+            yield self._heading(step)
             yield f"  from {self._name(step['from'])}" + ", without" * bool(step["without"])
             yield from (f"  {line}" for line in self._entries(step["without"]) if step["without"])
+
+    def _heading(self, context: Mapping[str, Any]) -> str:
+        return "\n" + ", also named ".join(map(self._name, [context["id"], *context["also_named"]]))
 
     def _entries(self, entries: Entries | None) -> Iterator[str]:
         if not entries:

@@ -27,8 +27,8 @@ def write_source(links: Mapping[Context, Sequence[tuple[str, str]]], path: Path)
             file.writelines(f"{a} {_LINK} {b}{end}" for a, b in pairs)
 
 
-def write_trig(run: SavedRun, path: Path, with_empty: bool, with_inherited: bool) -> int:
-    """Returns the number of contexts left out because RDF cannot name a graph so."""
+def write_trig(run: SavedRun, path: Path, with_empty: bool, with_inherited: bool) -> list[str]:
+    """Returns warnings about what is left out."""
     known = known_in(run)
     wanted = [name for name in known.names if with_empty or known.entries.get(name) != frozenset()]
     pairs: dict[str, set[tuple[str, str]]] = {name: set() for name in wanted if _is_resource(name)}
@@ -44,7 +44,13 @@ def write_trig(run: SavedRun, path: Path, with_empty: bool, with_inherited: bool
             file.writelines(f"    {statement} .\n" for statement in _axioms(known.entries.get(name, frozenset())))
             file.writelines(f"    {a} {_LINK} {b} .\n" for a, b in sorted(own))
             file.write("}\n")
-    return len(wanted) - len(pairs)
+    warnings = []
+    if unnamed := len(wanted) - len(pairs):
+        warnings.append(f"left out {unnamed:,} of the contexts, since only a full IRI can name a graph")
+    files = {rule.span.file for rule in run.program.rules if rule.head.predicate == "identiConTo"}
+    if not with_inherited and (own := sorted(file for file in files if Path(file).stem != "contexts")):
+        warnings.append(f"left out the links that {own[0]} gives; --inherited writes them")
+    return warnings
 
 
 def _is_resource(term: str) -> bool:

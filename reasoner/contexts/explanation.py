@@ -1,12 +1,12 @@
 """In which respects two things are identical, and in which they are not."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from reasoner.contexts import detection, graphs, job
 from reasoner.contexts.known import bare, entry_rows, known_in, shared_by
-from reasoner.contexts.model import Context, Graph
+from reasoner.contexts.model import Context, Graph, context_id
 from reasoner.engine.saved import SavedRun
 from reasoner.store.catalog import Catalog
 
@@ -21,6 +21,8 @@ def explain_pair(catalog: Catalog, run: SavedRun, a: str, b: str, progress: Call
         if general in shared and specific in shared and (specific, general) not in known.order:
             below[general].add(specific)
     names = [name for name in known.names if name in shared]
+    aliases = _aliases(names, known.entries)
+    names = [name for name in names if name in aliases]
     around = defaultdict(list)
     for statement in graph.statements:
         for node in {statement[0], statement[2]} & graph.classes.keys():
@@ -28,20 +30,30 @@ def explain_pair(catalog: Catalog, run: SavedRun, a: str, b: str, progress: Call
 
     def most_specific(name: str) -> dict[str, Any]:
         context = known.entries.get(name)
-        found = {"id": bare(name), "entries": None if context is None else entry_rows(context)}
+        entries = None if context is None else entry_rows(context)
+        found = {"id": bare(name), "also_named": aliases[name], "entries": entries}
         return found | _evidence(graph, around, a, b, context)
 
     def inherited(name: str) -> dict[str, Any]:
-        nearest = next(other for other in reversed(names) if other in below[name])
+        nearest = next((other for other in reversed(names) if other in below[name]), min(below[name]))
         is_spelt_out = name in known.entries and nearest in known.entries
         dropped = entry_rows(known.entries[nearest] - known.entries[name]) if is_spelt_out else None
-        return {"id": bare(name), "from": bare(nearest), "without": dropped}
+        return {"id": bare(name), "also_named": aliases[name], "from": bare(nearest), "without": dropped}
 
     return {
         "pair": [bare(a), bare(b)],
         "contexts": [most_specific(name) for name in names if not below[name]],
         "inherited": [inherited(name) for name in names if below[name]],
     }
+
+
+def _aliases(names: Sequence[str], entries: Mapping[str, Context]) -> dict[str, list[str]]:
+    """Names with the same entries are one context. Gives the others for each, which keeps its id if it has one."""
+    twins: dict[Context | str, list[str]] = defaultdict(list)
+    for name in names:
+        own = twins[entries.get(name, name)]
+        own.insert(0 if name in entries and bare(name) == context_id(entries[name]) else len(own), name)
+    return {first: list(map(bare, others)) for first, *others in twins.values()}
 
 
 def _graph(catalog: Catalog, run: SavedRun, progress: Callable[[str], None]) -> Graph:

@@ -180,3 +180,15 @@ def test_bad_input(drugs):
     assert "`ex:name`?" in drugs("contexts", "detect", "--class", "ex:Drug", "--unwanted", "name", status=2).stderr
     arguments = ["--class", "ex:Drug", "--set", "max_search_steps=0"]
     assert "at least 1" in drugs("contexts", "detect", *arguments, status=2).stderr
+
+
+def test_a_declared_twin_is_explained_once_and_export_names_the_links_it_leaves_out(samewise):
+    data = written(samewise, "data.ttl", "ex:a a ex:Pill ; ex:dose 1 . ex:b a ex:Pill ; ex:dose 1 .")
+    rules = "context_entry(ex:sameDose, ex:Pill, ex:dose, rdfs:Literal) . identiConTo(ex:batch, ex:c, ex:d) ."
+    (name,) = detect(samewise, data, "--class", "ex:Pill", "--with", written(samewise, "mine.dl", rules))["contexts"]
+    (context,) = json.loads(samewise("contexts", "explain", "ex:a", "ex:b", "--json").stdout)["contexts"]
+    assert (context["id"], context["also_named"]) == (name, [EX + "sameDose"])
+    assert f"{name}, also named ex:sameDose" in samewise("contexts", "explain", "ex:a", "ex:b").stdout
+    assert "mine.dl gives; --inherited" in samewise("contexts", "export").stderr
+    done = samewise("contexts", "export", "--inherited")
+    assert (EX + "c", EX + "d", frozenset()) in read_trig(done.stdout)[0] and "warning" not in done.stderr
