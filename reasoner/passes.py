@@ -44,7 +44,10 @@ def supplied_verdicts(catalog: Catalog) -> dict[str, list[tuple[str, ...]]]:
 def warnings(program: Program, inputs: saturation.Inputs) -> Iterator[str]:
     recorded = len(inputs.supplied.get(_VERDICTS, ()))
     if recorded and program.arities.get(_VERDICTS) != SUPPLIED[_VERDICTS]:
-        yield f"these rules ignore the workspace's {counted(recorded, 'verdict')}; add `--with verdicts` to obey them"
+        yield (
+            f"these rules ignore the workspace's {counted(recorded, 'verdict')}; add `--with verdicts` to obey them, "
+            "and rename any other rule file that is called verdicts.dl"
+        )
 
 
 def saturate(

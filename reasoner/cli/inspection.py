@@ -10,6 +10,7 @@ from reasoner.errors import SamewiseError
 
 # The evidence for a verdict can reach far into the graph; its first levels are what a curator reads.
 _VERDICT_DEPTH = 3
+_CUTS_SHOWN = 20
 
 
 def explain(
@@ -70,6 +71,10 @@ def audit(
     parts += [
         output.table(headings[key], [list(row.values()) for row in figures[key]]) for key in headings if figures[key]
     ]
+    if cuts := figures["cuts"]:
+        rows = [[f"{cut['a']} = {cut['b']}", " and ".join(cut["parts"]), cut["because"]] for cut in cuts[:_CUTS_SHOWN]]
+        more = f"\nand {len(cuts) - len(rows):,} more, which --json lists" if len(cuts) > len(rows) else ""
+        parts.append(output.table(("link cut", "to part", "because of"), rows) + more)
     output.report("\n\n".join(parts), destination)
 
 

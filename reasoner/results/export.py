@@ -7,7 +7,7 @@ from reasoner.engine.provenance import SQL_ORIGIN
 from reasoner.engine.saved import SavedRun
 from reasoner.language.prefixes import WELL_KNOWN
 from reasoner.language.sparql.vocabulary import REJECTED, ROTTEN
-from reasoner.proofs.audit import accepted_links, create_audit, origins_table
+from reasoner.proofs.audit import accepted_links, create_audit, origins_table, unless_upheld
 from reasoner.results import formats
 from reasoner.results.formats import RDF_FORMATS
 from reasoner.results.sets import iris_by_set, members
@@ -39,8 +39,8 @@ def write_links(run: SavedRun, syntax: str, path: Path) -> int:
 
 
 def write_verdicts(run: SavedRun, syntax: str, path: Path) -> int:
-    rejected, rotten = run.table("rejected").sql, run.table("rotten").sql
-    both = f"SELECT c0, c1, why FROM {rejected} UNION ALL SELECT c0, NULL, why FROM {rotten}"
+    rejected, rotten = unless_upheld(run, f"FROM {run.table('rejected').sql}"), run.table("rotten").sql
+    both = f"SELECT c0, c1, why FROM ({rejected}) UNION ALL SELECT c0, NULL, why FROM {rotten}"
     named = f"SELECT c0, c1, name FROM ({both}) JOIN {origins_table(run)} ON origin = {SQL_ORIGIN}"
     verdicts = with_texts(named, ["c0", "c1"])
     if syntax in RDF_FORMATS:
