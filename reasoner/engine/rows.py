@@ -7,13 +7,16 @@ from typing import Literal
 
 from reasoner.engine import expressions
 from reasoner.engine.expressions import Value
+from reasoner.engine.needles import needles
 from reasoner.engine.operands import Context, Operand
 from reasoner.engine.tables import Kinds
-from reasoner.language.syntax import Expression, Variable
-from reasoner.terms import Kind, sql_is_small_integer, sql_small_integer_id, sql_text
+from reasoner.language.syntax import Expression, Variable, variables_in
+from reasoner.terms import Kind, sql_is_small_integer, sql_small_integer_id, sql_string, sql_text
 
 # Which side of a join goes into the hash table: whichever seems smaller, these rows, or what they are joined to.
 BuildSide = Literal["smaller", "rows", "other"]
+
+_NARROWING = 4  # a guess: one term in so many contains a given text
 
 
 def column_of(variable: Variable) -> str:
@@ -89,6 +92,8 @@ class Rows:
             self.sql = f"SELECT * FROM ({self.sql}) WHERE {test}"
 
     def require(self, condition: Expression) -> None:
+        for variable in dict.fromkeys(variables_in(condition)):
+            self._narrow(variable, needles(condition, variable))
         self.where(expressions.compile_condition(condition, self))
 
     def bind(self, variable: Variable, expression: Expression) -> None:
@@ -143,6 +148,15 @@ class Rows:
             self._named[sql] = self.fresh("value")
             self.sql = f"SELECT *, {sql} AS {self._named[sql]} FROM ({self.sql})"
         return self._named[sql]
+
+    def _narrow(self, variable: Variable, sought: set[str]) -> None:
+        """Looks up the variable's text among the terms that contain one of these, and drops the other rows."""
+        listed = variable in self.kinds and Kind.SMALL_INTEGER not in self.kinds[variable]
+        if sought and listed and variable not in self._texts:
+            test = " OR ".join(f"contains(term, {sql_string(needle)})" for needle in sorted(sought))
+            size = self.context.dictionary.size // _NARROWING
+            query = f"SELECT id, term FROM terms WHERE {test}"
+            self._texts[variable] = self.look_up(query, size, [column_of(variable)], always_found=True)
 
     def _text(self, variable: Variable) -> str:
         if variable in self.values:
