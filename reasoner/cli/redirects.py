@@ -63,9 +63,8 @@ def fetch(
             output.warn(f"failed: {iri}: {error}")
         if len(report.failed) > _SHOWN_FAILURES:
             output.warn(f"and {len(report.failed) - _SHOWN_FAILURES:,} more; --json lists them all")
-        output.report(
-            f"Followed {_counted(report.asked, 'IRI')}: {report.redirected:,} redirected, {len(report.failed):,} failed."
-        )
+        outcome = f"{report.redirected:,} redirected, {len(report.failed):,} failed"
+        output.report(f"Followed {_counted(report.asked, 'IRI')}: {outcome}.")
         if report.statements:
             output.report(f"{report.source}: {_counted(report.statements, 'redirect')}; `samewise saturate` uses them.")
     if report.asked == len(report.failed) > 0 == report.redirected:

@@ -18,6 +18,7 @@ DEFAULT_PACKS = (
     "contexts",
     "curation",
     "redirects",
+    "evidence",
     "verdicts",
     "crawl",
     "mappings",
