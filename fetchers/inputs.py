@@ -12,7 +12,7 @@ from urllib.parse import unquote, urlsplit
 
 from fetchers.errors import FetchError
 from fetchers.formats import format_of_file_name
-from fetchers.sssom import metadata_file
+from fetchers.sssom import has_sssom_name, metadata_file
 
 if TYPE_CHECKING:
     import rdflib
@@ -111,7 +111,7 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
         if path.name.startswith("."):
             continue
         if not path.is_dir():
-            if format_of_file_name(path.name) or ".sssom.tsv" in path.name.lower():
+            if format_of_file_name(path.name) or has_sssom_name(path.name):
                 yield path
         elif path.resolve() not in seen:
             yield from _walk(path, seen)

@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from fetchers.compression import SUFFIXES
 from fetchers.errors import FetchError
 from fetchers.tables import MOST_HEADING_ROWS, Row, Sheet, heading_key, open_sheet, without_brackets
 
@@ -60,7 +61,13 @@ class MappingSet:
 def has_sssom_heading(lines: Iterator[str]) -> bool:
     """Whether the first lines after any metadata name SSSOM's columns."""
     rows = (line for line in lines if line.strip("\t;, \r\n") and not _COMMENT.match(line))
-    return any(len(_HEADING.findall(line)) > 1 for line in islice(rows, MOST_HEADING_ROWS))
+    # A statement in RDF can quote those names.
+    top = (line for line in islice(rows, MOST_HEADING_ROWS) if not line.lstrip().startswith(("<", "_:")))
+    return any(len(_HEADING.findall(line)) > 1 for line in top)
+
+
+def has_sssom_name(name: str) -> bool:
+    return name.lower().endswith(tuple(f".sssom.tsv{suffix}" for suffix in ("", *SUFFIXES)))
 
 
 def metadata_file(table: Path) -> Path | None:

@@ -15,8 +15,6 @@ if TYPE_CHECKING:
 _SAMELIVE = "samelive"
 _MAPPING_FORMATS = ("sssom", "alignment")
 _DOT_SUFFIXES = (".dot", ".gv")
-# The evidence for a verdict can reach far into the graph; a drawing has room for its first levels.
-_DRAWN_VERDICT_DEPTH = 3
 
 app = typer.Typer(help="Write a result of the latest run.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -110,18 +108,12 @@ def proof(
     workspace: options.Workspace = None,
 ) -> None:
     """Why two IRIs are the same (exit status 0) or why not (1), in PROV-O or for Graphviz."""
-    from reasoner import runs
-    from reasoner.proofs.explain import explain
+    from reasoner.cli.inspection import explain
 
     if len(iris or ()) != (2 if fact is None else 0):
         raise SamewiseError("export proof takes two IRIs, or else --fact 'p(a, b)'")
-    syntax = proof_format("json" if as_json else format, destination)
-    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run, output.progress("explaining"):
-        claim = run.pair(*iris) if iris else run.fact(fact or "")
-        verdict_depth = _DRAWN_VERDICT_DEPTH if syntax == "dot" else None
-        found = explain(run.saved, *claim, run.prefixes, depth, verdict_depth, run.deleted_by(*claim))
-    write_proof(found, syntax, destination)
-    raise typer.Exit(0 if found.holds else 1)
+    syntax = proof_format(format, destination)
+    explain(context, iris, fact, depth, format=syntax, as_json=as_json, destination=destination, workspace=workspace)
 
 
 @app.command("set")
@@ -157,13 +149,15 @@ def proof_format(asked: str | None, destination: Path | None) -> str:
 
 
 def write_proof(found: "Proof", syntax: str, destination: Path | None) -> None:
+    if syntax in ("text", "json"):
+        return output.report(str(found) if syntax == "text" else found.to_json(), destination)
     import tempfile
 
     from reasoner.results.dot import proof_dot
     from reasoner.results.prov import write_prov
 
-    if syntax in ("dot", "json"):
-        return output.report(proof_dot(found) if syntax == "dot" else found.to_json(), destination)
+    if syntax == "dot":
+        return output.report(proof_dot(found), destination)
     with tempfile.TemporaryDirectory(prefix="samewise-") as scratch:
         write_prov(found, syntax, Path(scratch, "result"))
         output.deliver(Path(scratch, "result"), destination)

@@ -19,6 +19,7 @@ def explain(
     fact: Annotated[str | None, typer.Option(metavar="'p(a, b)'", help="Explain any fact instead.")] = None,
     depth: Annotated[int | None, typer.Option(min=1, metavar="N", help="Follow premises this many levels.")] = None,
     number: Annotated[int | None, typer.Option("--run", metavar="N", help="Ask this run, not the latest.")] = None,
+    format: Annotated[str | None, typer.Option(help="dot, prov or an RDF format, in place of text.")] = None,
     as_json: options.Json = False,
     destination: options.Output = None,
     workspace: options.Workspace = None,
@@ -30,12 +31,13 @@ def explain(
 
     if len(iris or ()) != (2 if fact is None else 0):
         raise SamewiseError("explain takes two IRIs, or else --fact 'p(a, b)'")
+    syntax = "json" if as_json else export.proof_format(format, destination) if format else "text"
     record = numbered_run(options.open_catalog(context, workspace), number)
     with runs.opened(record) as run, output.progress("explaining"):
         claim = run.pair(*iris) if iris else run.fact(fact or "")
-        verdict_depth = None if as_json else _VERDICT_DEPTH
+        verdict_depth = _VERDICT_DEPTH if syntax in ("text", "dot") else None
         proof = explain(run.saved, *claim, run.prefixes, depth, verdict_depth, run.deleted_by(*claim), closest=True)
-    output.report(proof.to_json() if as_json else str(proof), destination)
+    export.write_proof(proof, syntax, destination)
     raise typer.Exit(0 if proof.holds else 1)
 
 
@@ -91,7 +93,10 @@ def evaluate(
     from reasoner.results.gold import read_gold
 
     with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run:
-        scores = evaluation.evaluate(run.saved, read_gold(gold))
+        standard = read_gold(gold)
+        scores = evaluation.evaluate(run.saved, standard)
+    for warning in standard.warnings:
+        output.warn(f"warning: {warning}")
     if missing := scores["gold_iris_not_in_run"]:
         output.warn(f"warning: {missing:,} of the {scores['gold_iris']:,} IRIs in {gold} are not in this run")
     if as_json:

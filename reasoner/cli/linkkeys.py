@@ -79,6 +79,8 @@ def extract(
         if any(Path(name).is_file() and destination.samefile(name) for name in (*(rules or ()), *(extra or ()))):
             raise SamewiseError(f"the new keys would replace the rules in {destination} that they build on")
     gold = read_gold(reference) if reference else None
+    for warning in gold.warnings if gold else ():
+        output.warn(f"warning: {warning}")
     limits = {"max_path_length": max_length, "max_expansion": max_expansion, "min_support": min_support}
     values = options.parameters(settings) | {name: str(value) for name, value in limits.items() if value is not None}
     values |= {"equal_sets": "true"} if equal else {}

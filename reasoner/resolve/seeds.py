@@ -51,7 +51,7 @@ def read_seeds(path: Path, prefixes: Mapping[str, str]) -> tuple[list[str], list
 
 
 def _rows(sheet: Sheet, is_csv: bool) -> list[Row]:
-    """IRIs can hold commas and semicolons, so those separate cells only where the heading or the file's name says so."""
+    """IRIs can hold commas and semicolons, which separate cells only where the heading or the file's name says so."""
     delimiter = sheet.delimiter()
     rows = list(sheet.rows(delimiter, padded=True))
     start = _first_with_iri(rows)

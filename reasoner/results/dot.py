@@ -50,9 +50,8 @@ def set_dot(run: SavedRun, term: str, prefixes: Mapping[str, str]) -> str:
     inside = {term_id, *(member for (member,) in found)}
     own, _ = database.create(f"SELECT {sql_integers(inside)} AS id")
     create_audit(run)
-    links = database.all(
-        f"SELECT c0, c1, rule, verdict FROM audit WHERE status != 'unused' AND (c0 IN (FROM {own}) OR c1 IN (FROM {own}))"
-    )
+    touching = f"c0 IN (FROM {own}) OR c1 IN (FROM {own})"
+    links = database.all(f"SELECT c0, c1, rule, verdict FROM audit WHERE status != 'unused' AND ({touching})")
     texts = run.dictionary.texts(inside.union(*(link[:2] for link in links)))
     numbers = {node: number for number, node in enumerate(sorted(texts, key=texts.__getitem__))}
     rotten = {node for (node,) in database.all(f"SELECT c0 FROM {run.table('rotten').sql}")}

@@ -138,7 +138,7 @@ def _spreadsheet_safe(text: str) -> str:
 
 
 def _tsv_cell(text: str) -> str:
-    """Nothing is quoted in plain TSV, but a spreadsheet strips the quotes of a literal before it looks for a formula."""
+    """A spreadsheet strips the quotes of a literal before it looks for a formula."""
     one_line = f"translate({text}, chr(9) || chr(10) || chr(13), '   ')"
     return f"""if(regexp_matches({one_line}, '^"+ *[=+@-]'), '''' || {one_line}, {_spreadsheet_safe(one_line)})"""
 

@@ -15,7 +15,7 @@ from reasoner.errors import SamewiseError
 from reasoner.language.prefixes import WELL_KNOWN
 from reasoner.terms import OWL_SAME_AS
 
-_IRI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:\S.*")
+_IRI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:\S[^\x00-\x1f]*")
 _UNKNOWN = ("unknown", "")
 _LABEL_HEADINGS = ("entity", "set", "label", "cluster", "group", "class")
 _NO_MATCH = ("false", "no", "0", "0.0", "different", "!=", "<", ">", "%")

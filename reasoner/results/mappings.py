@@ -50,10 +50,11 @@ def write_sssom(run: SavedRun, path: Path, prefixes: Mapping[str, str], verdicts
         LEFT JOIN ({_justifications(run, "link_justification", 2)}) own ON own.c0 = l.c0 AND own.c1 = l.c1
         LEFT JOIN ({_justifications(run, "rule_justification", 1)}) general ON general.c0 = '"' || rule || '"'
         WHERE kind IS DISTINCT FROM 'different'
-        UNION ALL SELECT a, b, 'Not', NULL, author, note, 'ManualMappingCuration' FROM {decided} WHERE kind = 'different'"""
+        UNION ALL
+        SELECT a, b, 'Not', NULL, author, note, 'ManualMappingCuration' FROM {decided} WHERE kind = 'different'"""
     )
     curies, used = curie_table(database, f"SELECT a AS iri FROM {rows} UNION SELECT b FROM {rows}", prefixes)
-    query = f"SELECT r.*, x.curie AS x, y.curie AS y FROM {rows} r JOIN {curies} x ON x.iri = a JOIN {curies} y ON y.iri = b"
+    query = f"FROM {rows} JOIN {curies} AS subjects(a, x) USING (a) JOIN {curies} AS objects(b, y) USING (b)"
     columns = {
         "subject_id": "x",
         "predicate_id": "'owl:sameAs'",

@@ -8,7 +8,7 @@ from pathlib import Path
 from fetchers.documents import Document
 from fetchers.formats import Format
 from fetchers.inputs import Input
-from fetchers.sssom import OWL, SSSOM, Mapping, has_sssom_heading, metadata_file, read_mappings
+from fetchers.sssom import OWL, SSSOM, Mapping, has_sssom_heading, has_sssom_name, metadata_file, read_mappings
 from fetchers.tables import open_sheet
 from reasoner.errors import SamewiseError
 from reasoner.store import verdicts
@@ -32,7 +32,7 @@ def is_sssom(document: Document) -> bool:
     if not document.guessed:
         return document.format is Format.SSSOM
     with document.path.open(encoding="utf-8", errors="replace") as file:
-        return ".sssom.tsv" in document.label.lower() or (
+        return has_sssom_name(document.label) or (
             document.format.line_based and has_sssom_heading(iter(lambda: file.readline(_LONGEST_LINE), ""))
         )
 

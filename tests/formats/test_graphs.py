@@ -17,6 +17,7 @@ from reasoner.results.prov import write_prov
 from tests.support.command import command_in
 
 EX, SAME_AS = "http://example.org/", "http://www.w3.org/2002/07/owl#sameAs"
+pytestmark = pytest.mark.filterwarnings("ignore:::pydot")
 DATA = rf"""@prefix : <{EX}> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
 :a owl:sameAs :b . :b :code "x\"]; n9 -> n8 [\\N &lt;\n" . :c :code "x\"]; n9 -> n8 [\\N &lt;\n" ; owl:sameAs :d ."""
 RULES = f"""%%% Equal "codes" \\ identify.
@@ -86,6 +87,7 @@ def test_the_commands(run, tmp_path):
     assert drawn((tmp_path / "why-not.dot").read_text("utf-8"))[0]["n0"].startswith("not same(:a, :d)")
     graph = rdflib.Graph().parse(data=samewise("export", "proof", "--fact", "link(:b, :c)", "--format", "prov").stdout)
     assert len(set(graph.subjects(RDF.type, PROV.Activity))) == 1
+    assert drawn(samewise("explain", ":a", ":b", "--format", "dot").stdout)[0]["n0"].startswith("same(:a, :b)")
     assert list(drawn(samewise("export", "set", ":d").stdout)[0].values()) == [":c", ":d"]
     assert "nothing in this run mentions :z" in samewise("export", "set", ":z", status=2).stderr
     assert len(samewise("export", "smushed").stdout.splitlines()) == 1

@@ -15,6 +15,8 @@ from reasoner.results.sets import identity_sets
 from reasoner.store import loading, verdicts
 from tests.support.command import command_in
 
+pytestmark = pytest.mark.filterwarnings("ignore:::sssom")
+
 EX, SAME_AS = "http://example.org/", "http://www.w3.org/2002/07/owl#sameAs"
 METADATA = f'curie_map:\n  ex: "{EX}"\n  NO: {EX}no/\nmapping_set_id: {EX}set\nlicense: {EX}licence\n'
 HEADING = "subject_id\tpredicate_id\tpredicate_modifier\tobject_id\tmapping_justification\tconfidence\tcomment\n"
@@ -142,6 +144,10 @@ def test_a_bad_file_is_named_and_changes_nothing(desk, old, new, complaint):
         desk.load("m.sssom.tsv", EMBEDDED.replace(old, new))
     assert f"m.sssom.tsv{complaint}" in str(error.value)
     assert not (desk.catalog.sources() or standing(desk))
+
+
+def test_rdf_that_quotes_the_headings_is_still_rdf(desk):
+    assert desk.load("data.nt", '<urn:s> <urn:p> "id,subject_id,predicate_id,object_id" .').statements == 1
 
 
 def test_bad_rows_can_be_skipped(desk):
