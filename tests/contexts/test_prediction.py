@@ -208,3 +208,14 @@ def test_a_rule_that_reaches_the_unmeasured_is_kept_beside_better_ones(samewise)
         (EX + "s0", 1),
         (EX + "s1", 51),
     ]
+
+
+def test_a_measure_does_not_predict_itself_through_a_class_that_it_shares(samewise):
+    """Salt and sugar each have a Mass, and are independent."""
+    lines = [
+        f"ex:s{n} a ex:Sample ; ex:has [ a ex:Salt ; ex:mass [ a ex:Mass ; ex:value {n % 2} ] ],"
+        f" [ a ex:Sugar ; ex:mass [ a ex:Mass ; ex:value {n // 2 % 3} ] ] ."
+        for n in range(24)
+    ]
+    (samewise.folder / "data.ttl").write_text(PREFIX + "\n".join(lines))
+    assert predict(samewise, "data.ttl", status=1)["rules"] == []

@@ -1,7 +1,7 @@
 """The contexts that a rule may have: parts of the known ones. An entry is a bit, so a context is an integer."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import reduce
 from operator import and_, or_
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from reasoner.contexts import graphs
 from reasoner.contexts.known import known_in, members
-from reasoner.contexts.model import ANY, LITERAL, Context, Entry
+from reasoner.contexts.model import ANY, LITERAL, Context, Entry, Graph
 from reasoner.contexts.prediction.measures import Measure
 from reasoner.contexts.prediction.scoring import Integers
 from reasoner.engine.components import components
@@ -36,6 +36,7 @@ class Lattice:
             for bit in bits_of(mask):
                 self._holders[bit] |= 1 << index
         self._read_classes(run, set(targets))
+        self._read_steps(graphs.graph_of(run), targets, bits)
         constraints = graphs.constraints_of(run)
         self._necessary = [self._matching(pattern) for pattern in constraints.necessary]
         self._together = [[self._matching(pattern) for pattern in group] for group in constraints.together]
@@ -104,27 +105,40 @@ class Lattice:
             self._compared_as[own].add(selected)
         self._roots = {own for node, own in facts_of(run, "context_class", 2) if node in targets}
         self._by_property: dict[str, list[tuple[int, Entry]]] = defaultdict(list)
-        at_class: dict[str, int] = defaultdict(int)
         for bit, entry in self._entries.items():
             self._by_property[entry.property].append((bit, entry))
-            for own in {entry.subject, entry.object} - {LITERAL}:
-                at_class[own] |= bit
-        # A thing of two classes joins the entries of both.
-        near = {
-            own: at_class[own] | reduce(or_, (at_class[c] for c in self._compared_as[own]), 0) for own in list(at_class)
-        }
-        self._first = reduce(or_, (at_class[own] for own in self._roots), 0)
-        self._next = {bit: near[entry.subject] | near.get(entry.object, 0) for bit, entry in self._entries.items()}
+
+    def _read_steps(self, graph: Graph, targets: list[str], bits: Mapping[Entry, int]) -> None:
+        """A step follows an entry forwards, as its bit, or backwards, as that bit shifted beyond all entries.
+
+        Which step can follow which is read from the things, not from their classes. Salt and sugar both have a Mass,
+        but none leads from the salt to the sugar. A context with the sugar's mass and no way to the sugar would inherit
+        only links that compare the sugar, and so seem to predict it.
+        """
+        width = len(self._entries)
+        leaving: dict[str, int] = defaultdict(int)
+        for s, p, o in graph.statements:
+            objects = graph.classes.get(o) or (LITERAL,)
+            mask = sum(bits.get(Entry(own, p, other), 0) for own in graph.classes.get(s, ()) for other in objects)
+            leaving[s] |= mask
+            if o in graph.classes:
+                leaving[o] |= mask << width
+        self._first = reduce(or_, (leaving[target] for target in targets), 0)
+        self._next: dict[int, int] = defaultdict(int)
+        for steps in set(leaving.values()):
+            for back in bits_of(steps):
+                self._next[back >> width or back << width] |= steps & ~back
 
     def _routes(self, mask: int) -> dict[int, int]:
         """For each entry that can be reached from a target, the entries of a shortest way."""
-        routes = {bit: bit for bit in bits_of(self._first & mask)}
-        waiting, left = list(routes), mask & ~self._first
-        for bit in waiting:
-            for other in bits_of(self._next[bit] & left):
-                routes[other] = routes[bit] | other
-                waiting.append(other)
-            left &= ~self._next[bit]
+        width = len(self._entries)
+        steps, routes = mask | mask << width, dict[int, int]()
+        waiting, left = [(step, 0) for step in bits_of(self._first & steps)], steps & ~self._first
+        for step, before in waiting:
+            bit = step >> width or step
+            routes.setdefault(bit, before | bit)
+            waiting += ((other, before | bit) for other in bits_of(self._next[step] & left))
+            left &= ~self._next[step]
         return routes
 
     def _matching(self, pattern: Entry) -> int:
