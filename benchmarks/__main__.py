@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks import accuracy, linkkeys, owl, peers, resolving, scale
+from benchmarks import accuracy, contexts, linkkeys, owl, peers, resolving, scale
 
 
 def print_row(cells: Sequence[str]) -> None:
@@ -20,13 +20,14 @@ def print_heading(*cells: str) -> None:
 
 
 def main() -> None:
-    everything = [*peers.WORKLOADS, "scale", "resolve", "owl", "linkkeys", "accuracy"]
+    everything = [*peers.WORKLOADS, "scale", "resolve", "owl", "linkkeys", "contexts", "accuracy"]
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", default=everything, help=f"some of: {', '.join(everything)}")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument(
         "--people", type=int, nargs="+", default=linkkeys.SIZES, metavar="N", help="the sizes for linkkeys"
     )
+    parser.add_argument("--baseline-pairs", type=int, metavar="N", help="for contexts, a sample instead of all pairs")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(everything):
         parser.error(f"no benchmark is called {', '.join(unknown)}")
@@ -59,6 +60,10 @@ def main() -> None:
         if "linkkeys" in arguments.parts:
             print_heading(*linkkeys.HEADING)
             for row in linkkeys.rows(Path(scratch), arguments.repeats, arguments.people):
+                print_row(row)
+        if "contexts" in arguments.parts:
+            print_heading(*contexts.HEADING)
+            for row in contexts.rows(Path(scratch), arguments.repeats, arguments.baseline_pairs):
                 print_row(row)
         if "accuracy" in arguments.parts:
             for heading, rows in accuracy.tables(Path(scratch)):
