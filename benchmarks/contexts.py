@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.measure import SAMEWISE, measure, write_data
-from benchmarks.mixtures import MIXTURES, TARGET_CLASS, UNWANTED, mixtures
+from benchmarks.mixtures import TARGET_CLASS, UNWANTED, mixtures
 from reasoner.contexts import detection
 from reasoner.contexts.detection.network import EVERYTHING, Network, Node
 from reasoner.contexts.detection.views import Views
@@ -22,9 +22,9 @@ _AMPLE = 10**9
 Pair = tuple[str, str]
 
 
-def rows(scratch: Path, repeats: int, count: int = MIXTURES, sample: int | None = None) -> Iterator[list[str]]:
+def rows(scratch: Path, repeats: int, sample: int | None = None) -> Iterator[list[str]]:
     """With `sample`, the baseline searches only so many pairs, and its time is scaled up."""
-    folder, lines = scratch / "mixtures", list(mixtures(count))
+    folder, lines = scratch / "mixtures", list(mixtures())
     write_data(folder, lines)
     arguments = ["data.nt", "--class", TARGET_CLASS, "--unwanted", UNWANTED, "--json", "-o", "report.json"]
     cost = measure([SAMEWISE, "contexts", "detect", *arguments], folder, repeats)
@@ -39,7 +39,7 @@ def rows(scratch: Path, repeats: int, count: int = MIXTURES, sample: int | None 
     yield ["The search alone", f"{grouped:.2f} s"]
 
     pairs = list(combinations(targets, 2))
-    chosen = random.Random(7).sample(pairs, sample) if sample and sample < len(pairs) else pairs
+    chosen = random.Random(7).sample(pairs, sample) if sample and 0 < sample < len(pairs) else pairs
     start = time.perf_counter()
     network = Network(graph, targets)
     prepared = time.perf_counter()

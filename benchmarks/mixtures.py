@@ -10,19 +10,19 @@ from collections.abc import Iterator
 BASE = "http://bench.example/dairy/"
 TARGET_CLASS = f"{BASE}Mixture"
 UNWANTED = f"{BASE}hasObservation"
-MIXTURES = 619
+_MIXTURES = 619
 
 _TYPE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
 _SUBCLASS = "<http://www.w3.org/2000/01/rdf-schema#subClassOf>"
-_STAPLES, _RARE_PRODUCTS, _STEPS, _MACHINES, _MEASURES = 4, 150, 3, 2, 360
+_STAPLES, _RARE_PRODUCTS, _STEPS, _MEASURES = 4, 150, 2, 345
 _OBSERVATIONS = 52
 
 
-def mixtures(count: int = MIXTURES) -> Iterator[str]:
+def mixtures() -> Iterator[str]:
     chance = random.Random(6)
     for kind, classes in (("Product", _STAPLES + _RARE_PRODUCTS), ("Step", _STEPS), ("Measure", _MEASURES)):
         yield from (f"<{BASE}{kind}{n}> {_SUBCLASS} <{BASE}{kind}> .\n" for n in range(classes))
-    for number in range(count):
+    for number in range(_MIXTURES):
         mixture, step, machine = f"mixture{number}", f"step{number}", f"machine{number}"
         yield from _thing(mixture, "Mixture", code=f"M{number}")
         products = chance.sample(range(_STAPLES), chance.choice((2, 2, 3)))
@@ -35,7 +35,7 @@ def mixtures(count: int = MIXTURES) -> Iterator[str]:
             yield _link(mixture, "isComposedOf", product)
             yield _link(product, "hasWeight", weight)
         yield from _thing(step, f"Step{chance.randrange(_STEPS)}", minutes=chance.choice((5, 30)))
-        yield from _thing(machine, f"Machine{chance.randrange(_MACHINES)}", serial=number)
+        yield from _thing(machine, "Machine", serial=number)
         yield _link(step, "hasMixture", mixture)
         yield _link(step, "uses", machine)
         for kind in chance.sample(range(_MEASURES), _OBSERVATIONS):

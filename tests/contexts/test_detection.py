@@ -11,7 +11,7 @@ from reasoner.contexts import detection
 from reasoner.contexts.detection import views
 from reasoner.contexts.model import ANY, LITERAL, Constraints, Entry, Graph, SearchLimits
 
-SEEDS = int(os.environ.get("SAMEWISE_TEST_SEEDS", "40"))
+SEEDS = int(os.environ.get("SAMEWISE_TEST_SEEDS", "60"))
 AMPLE = SearchLimits(10**6, 10**6)
 MOST_ENTRIES = 8
 

@@ -10,13 +10,14 @@ import heapq
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reasoner.contexts.detection.demands import Demands
 from reasoner.contexts.detection.network import EVERYTHING, Node, bits_of
-from reasoner.contexts.detection.views import NO_KEY, View, Views
+from reasoner.contexts.detection.views import NO_KEY, View, Views, stand_ins_for
 from reasoner.contexts.model import SearchLimits
 
 # Positions in the list of targets, or in that of pairs.
@@ -46,6 +47,7 @@ class Search:
     def __init__(self, targets: Sequence[Node], demands: Demands, limits: SearchLimits) -> None:
         self._targets, self._demands, self._limits = targets, demands, limits
         self._views = Views(targets, limits.steps)
+        self._stand_ins = stand_ins_for(targets)
         self.first, self.second = np.triu_indices(len(targets), 1)
         self.found: dict[int, list[Indices]] = defaultdict(list)
         self.stopped = np.zeros(len(self.first), np.bool_)
@@ -141,6 +143,7 @@ class Search:
             return pairs
         free = conflict.mask & ~kept
 
+        @cache
         def choices(target: Node) -> int:
             return free & ~self._views.needless(target, conflict.entries, allowed)
 
@@ -186,10 +189,10 @@ class Search:
         return same
 
     def _split(self, pairs: Indices, mask_of: Callable[[Node], int]) -> Iterator[tuple[int, Indices]]:
-        """Groups the pairs by what the masks of their two targets have in common."""
+        """Groups the pairs by what the masks of their two targets have in common. Values must not bear on a mask."""
         members, numbers = self._members(pairs), dict[int, int]()
         kinds = np.zeros(len(self._targets), np.intp)
-        kinds[members] = [numbers.setdefault(mask_of(self._targets[m]), len(numbers)) for m in members.tolist()]
+        kinds[members] = [numbers.setdefault(mask_of(self._stand_ins[m]), len(numbers)) for m in members.tolist()]
         masks, size = list(numbers), len(numbers)
         if size <= 1:
             yield from ((mask, pairs) for mask in masks)

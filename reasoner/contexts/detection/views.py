@@ -1,9 +1,9 @@
 """What the targets look like in a context, worked out once for all their pairs."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 
 from reasoner.contexts.detection.canonical import Shape
-from reasoner.contexts.detection.network import Names, Node, bits_of, walk
+from reasoner.contexts.detection.network import EVERYTHING, Names, Node, bits_of, walk
 
 # The key of a target that is identical to none.
 NO_KEY = -1
@@ -115,3 +115,21 @@ class Views:
                 needless |= bit
             later |= bit
         return needless
+
+
+def stand_ins_for(targets: Sequence[Node]) -> list[Node]:
+    """Descriptions that differ only in values have the same entries in every context, so one walk serves them all."""
+    firsts, stand_ins, large = dict[Hashable, Node](), dict[Node, Node](), set[Node]()
+    for target in targets:
+        if target in large:
+            continue
+        nodes = walk(target, EVERYTHING)[0]
+        if len(nodes) > _SMALL:
+            large.update(nodes)
+            continue
+        places = {node: place for place, node in enumerate(nodes)}
+        outline = tuple(
+            (node.touches, *[(label, *map(places.get, others)) for _, label, others in node.edges]) for node in nodes
+        )
+        stand_ins[target] = firsts.setdefault(outline, target)
+    return [stand_ins.get(target, target) for target in targets]
