@@ -9,6 +9,8 @@ from pathlib import Path
 from statistics import mean
 
 from reasoner import Workspace
+from reasoner.resolve import redirects
+from reasoner.store.catalog import Catalog
 
 OBAMA = "http://dbpedia.org/resource/Barack_Obama"
 LEAST_PRECISION = 0.97
@@ -16,9 +18,10 @@ OFF = 1_000_000
 
 Value = str | float | bool
 Gold = dict[str, str]
+Switches = dict[str, tuple[str, Value]]
 Table = tuple[Sequence[str], Iterator[list[str]]]
 
-SWITCHES: dict[str, tuple[str, Value]] = {
+SWITCHES: Switches = {
     "Satellites": ("satellite_link_ratio", OFF),
     "Names, and so namesakes": ("min_name_letters", OFF),
     "The vote of neighbours": ("side_by_vote", False),
@@ -27,6 +30,10 @@ SWITCHES: dict[str, tuple[str, Value]] = {
     "Torn branches are cut": ("reject_torn", False),
     "Namesakes": ("min_namesake_share", OFF),
     "Ambiguous names": ("min_ambiguous_links", OFF),
+}
+REDIRECT_SWITCHES: Switches = {
+    "HTTP redirects": ("http_redirects", False),
+    "Redirects to one address": ("converging_redirects", False),
 }
 # Of equally good values, the first wins.
 CANDIDATES: dict[str, Sequence[Value]] = {
@@ -68,13 +75,15 @@ class Outcome:
 class Graphs:
     """The labelled graphs. They share no IRI, so one run curates them all."""
 
-    def __init__(self, data: Path, workspace: Path) -> None:
+    def __init__(self, data: Path, workspace: Path, with_redirects: bool = False) -> None:
         paths = sorted((data / "identity-graphs").glob("*.nt.gz"))
         names = [path.name.removesuffix(".nt.gz") for path in paths]
         self.golds = {name: _read_gold(data / "identity-graphs" / f"{name}.gold.tsv") for name in names}
         self._obama = _read_gold(data / "obama" / "gold.tsv")
         self._workspace = Workspace(workspace)
         self._workspace.load(*paths, data / "obama" / "links.nt")
+        if with_redirects:
+            redirects.load(Catalog(workspace), sorted((data / "identity-graphs").glob("*.redirects.tsv.gz")))
         self._outcomes: dict[Hashable, Outcome] = {}
 
     def curate(self, *packs: str | Path, **parameters: Value) -> Outcome:
@@ -108,23 +117,30 @@ def tables(scratch: Path) -> Iterator[Table]:
         yield ("Accuracy",), iter([["skipped: set SAMEWISE_DATA"]])
         return
     graphs = Graphs(data, scratch / "accuracy")
-    yield ("Rules", *_FIGURES), _methods(graphs)
-    yield ("Switched off", *_FIGURES, "Graphs it helps", "Harms"), _contributions(graphs)
+    redirected = Graphs(data, scratch / "accuracy-redirects", with_redirects=True)
+    yield ("Rules", *_FIGURES), _methods(graphs, redirected)
+    counts = "Graphs it helps", "Harms"
+    yield ("Switched off", *_FIGURES, *counts), _contributions(graphs, SWITCHES)
+    yield ("With redirects, switched off", *_FIGURES, *counts), _contributions(redirected, REDIRECT_SWITCHES)
     yield ("Parameter", "Tried", "Best on all graphs", "Chosen with one left out"), _choices(graphs)
     yield ("Graph", "Precision", "Recall", "F1", "F1 when left out"), _by_graph(graphs)
 
 
-def _methods(graphs: Graphs) -> Iterator[list[str]]:
+def _methods(graphs: Graphs, redirected: Graphs) -> Iterator[list[str]]:
     for profile in ("none", "balanced", "strict"):
         yield [f"`{profile}`", *graphs.curate(profile=profile).cells()]
+    for profile in ("balanced", "strict"):
+        yield [f"`{profile}` with redirects", *redirected.curate(profile=profile).cells()]
+    yield ["`balanced` with `evidence`", *graphs.curate("evidence").cells()]
+    yield ["`balanced` with `evidence` and redirects", *redirected.curate("evidence").cells()]
     for profile, degree in (("none", 0.99), ("none", 0.8), ("none", 0.4), ("balanced", 0.99)):
         outcome = graphs.curate("communities", profile=profile, max_error_degree=degree)
         yield [f"`{profile}` with `communities` at {degree}", *outcome.cells()]
 
 
-def _contributions(graphs: Graphs) -> Iterator[list[str]]:
+def _contributions(graphs: Graphs, switches: Switches) -> Iterator[list[str]]:
     on = graphs.curate()
-    for title, (parameter, value) in SWITCHES.items():
+    for title, (parameter, value) in switches.items():
         off = graphs.curate(**{parameter: value})
         gains = [on.by_graph[graph].f1 - off.by_graph[graph].f1 for graph in graphs.golds]
         yield [title, *off.cells(), str(sum(gain > 0 for gain in gains)), str(sum(gain < 0 for gain in gains))]

@@ -56,3 +56,10 @@ def test_error_degrees_are_the_published_ones(tmp_path, shared_data):
     ours = {(str(a), str(b)): float(degree) for a, b, degree in run.relation("error_degree")}
     assert len(rows) == 7615
     assert sum(ours[a, b] != float(degree) for a, b, degree, *_ in rows) <= 5
+
+
+def test_redirects_help_strict_and_do_not_harm_balanced(tmp_path, shared_data, graphs):
+    redirected = Graphs(shared_data, tmp_path / "workspace", with_redirects=True)
+    assert redirected.curate(profile="strict").mean().f1 > graphs.curate(profile="strict").mean().f1
+    assert redirected.curate().mean().precision >= 0.97
+    assert redirected.curate().mean().f1 >= 0.92
