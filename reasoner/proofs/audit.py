@@ -63,8 +63,10 @@ def create_audit(run: SavedRun, only: str | None = None) -> None:
     everything = " UNION ALL ".join(
         f"SELECT c0, c1, why, {rank} AS rank FROM {run.table(name).sql}" for rank, name in enumerate(layers)
     )
+    accepted = accepted_links(run)
     if only:
         everything = f"FROM ({everything}) SEMI JOIN {only} USING (c0, c1)"
+        accepted = f"SELECT DISTINCT c0, c1 FROM ({everything}) WHERE rank >= {len(layers) - len(_accepting(run))}"
     links, _ = database.create(
         f"SELECT c0, c1, arg_min({SQL_ORIGIN}, rank) AS origin FROM ({everything}) GROUP BY c0, c1"
     )
@@ -76,7 +78,7 @@ def create_audit(run: SavedRun, only: str | None = None) -> None:
             CASE WHEN a.c0 ISNULL THEN verdict.name END AS verdict
         FROM {links} l
         JOIN {origins} rule USING (origin)
-        LEFT JOIN ({accepted_links(run)}) a ON a.c0 = l.c0 AND a.c1 = l.c1
+        LEFT JOIN ({accepted}) a ON a.c0 = l.c0 AND a.c1 = l.c1
         LEFT JOIN {rejected} r1 ON r1.c0 = l.c0 AND r1.c1 = l.c1
         LEFT JOIN {rejected} r2 ON r2.c0 = l.c1 AND r2.c1 = l.c0
         LEFT JOIN {rotten} r3 ON r3.c0 = l.c0
