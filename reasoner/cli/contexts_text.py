@@ -55,6 +55,9 @@ class Wording:
             yield f"  {counted(context['pairs'], 'identical pair')} in {counted(context['groups'], 'group')}"
             if above := context["more_general"]:
                 yield f"  more specific than {_some([self._name(name) for name in above[:_SHOWN]], len(above))}"
+            if context["unmatched"]:
+                yield "  It inherits no link, since no other context has:"
+                yield from (f"  {line}" for line in self._entries(context["unmatched"]))
         yield from _rest(len(contexts), top)
 
     def explanation(self, report: Mapping[str, Any]) -> Iterator[str]:

@@ -31,7 +31,9 @@ def write_trig(run: SavedRun, path: Path, with_empty: bool, with_inherited: bool
     """Returns warnings about what is left out."""
     known = known_in(run)
     wanted = [name for name in known.names if with_empty or known.entries.get(name) != frozenset()]
-    pairs: dict[str, set[tuple[str, str]]] = {name: set() for name in wanted if _is_resource(name)}
+    pairs: dict[str, set[tuple[str, str]]] = {
+        name: set() for name in wanted if _is_resource(name) and all(map(_is_writable, known.entries.get(name, ())))
+    }
     for name, a, b in facts_of(run, "identiConTo" if with_inherited else "context_stated_link", 3):
         if name in pairs and a != b and _is_resource(a) and _is_resource(b):
             pairs[name].add((a, b) if a[:-1] < b[:-1] else (b, a))
@@ -46,15 +48,21 @@ def write_trig(run: SavedRun, path: Path, with_empty: bool, with_inherited: bool
             file.write("}\n")
     warnings = []
     if unnamed := len(wanted) - len(pairs):
-        warnings.append(f"left out {unnamed:,} of the contexts, since only a full IRI can name a graph")
+        warnings.append(
+            f"left out {unnamed:,} of the contexts, since a name or an entry has a term that is no full IRI"
+        )
     files = {rule.span.file for rule in run.program.rules if rule.head.predicate == "identiConTo"}
-    if not with_inherited and (own := sorted(file for file in files if Path(file).stem != "contexts")):
-        warnings.append(f"left out the links that {own[0]} gives; --inherited writes them")
+    if not with_inherited and (added := sorted(file for file in files if Path(file).stem != "contexts")):
+        warnings.append(f"left out the links that {added[0]} gives; --inherited writes them")
     return warnings
 
 
 def _is_resource(term: str) -> bool:
     return kind_of(term) == Kind.BLANK or (kind_of(term) == Kind.IRI and ":" in term)
+
+
+def _is_writable(entry: Entry) -> bool:
+    return all(_is_resource(term or RDFS_LITERAL) for term in entry)
 
 
 def _axioms(context: Context) -> Iterator[str]:

@@ -1,11 +1,11 @@
 """The contexts of a run: detected, loaded or declared in rules."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from reasoner.contexts.graphs import entry_of
+from reasoner.contexts.graphs import RDFS_LITERAL
 from reasoner.contexts.model import LITERAL, Context, Entry
 from reasoner.engine.saved import SavedRun
 from reasoner.engine.tables import Partition
@@ -25,8 +25,8 @@ class Known:
 
 def known_in(run: SavedRun) -> Known:
     entries: dict[str, set[Entry]] = defaultdict(set)
-    for name, *entry in facts_of(run, "context_entry", 4):
-        entries[name].add(entry_of(entry))
+    for name, subject, property, object in facts_of(run, "context_compares", 4):
+        entries[name].add(Entry(subject, property, LITERAL if object == RDFS_LITERAL else object))
     contents = {name: frozenset(entries[name]) for name, _ in facts_of(run, "context_entry_count", 2)}
     order = {(general, specific) for general, specific in facts_of(run, "more_general", 2) if general != specific}
     names = {*contents, *group_sizes(run), *(name for pair in order for name in pair)}
@@ -61,6 +61,12 @@ def listing(run: SavedRun) -> list[dict[str, Any]]:
     above = defaultdict(list)
     for general, specific in sorted(known.order):
         above[specific].append(bare(general))
+    uses = Counter(entry for own in known.entries.values() for entry in own)
+
+    def unmatched(name: str) -> list[Entry]:
+        """A misspelt entry would leave a declared context without links in silence."""
+        return [] if name in sizes else [entry for entry in known.entries.get(name, ()) if uses[entry] == 1]
+
     return [
         {
             "id": bare(name),
@@ -68,6 +74,7 @@ def listing(run: SavedRun) -> list[dict[str, Any]]:
             "groups": sum(size > 1 for size in sizes.get(name, ())),
             "pairs": sum(size * (size - 1) // 2 for size in sizes.get(name, ())),
             "more_general": above[name],
+            "unmatched": entry_rows(unmatched(name)),
         }
         for name in known.names
     ]

@@ -192,3 +192,14 @@ def test_a_declared_twin_is_explained_once_and_export_names_the_links_it_leaves_
     assert "mine.dl gives; --inherited" in samewise("contexts", "export").stderr
     done = samewise("contexts", "export", "--inherited")
     assert (EX + "c", EX + "d", frozenset()) in read_trig(done.stdout)[0] and "warning" not in done.stderr
+
+
+def test_a_declared_context_that_cannot_inherit_says_why_and_does_not_spoil_the_export(samewise):
+    data = written(samewise, "data.ttl", "ex:a a ex:Pill ; ex:dose 1 . ex:b a ex:Pill ; ex:dose 1 .")
+    rules = "context_entry(ex:typed, ex:Pill, ex:dose, xsd:integer) . context_entry(ex:wild, any, ex:dose, any) ."
+    detect(samewise, data, "--class", "ex:Pill", "--with", written(samewise, "mine.dl", rules))
+    found = {own["id"]: (own["pairs"], own["unmatched"]) for own in listed(samewise)}
+    assert (found[EX + "typed"], found[EX + "wild"]) == ((1, []), (0, [["any", EX + "dose", "any"]]))
+    assert "It inherits no link" in samewise("contexts", "list").stdout
+    done = samewise("contexts", "export")
+    assert len(read_trig(done.stdout)[0]) == 1 and "left out 1 of the contexts" in done.stderr
