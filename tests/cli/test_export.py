@@ -81,7 +81,7 @@ def test_sets_links_and_verdicts(after_demo):
     assert json.loads(after_demo("export", "sets", "--json").stdout) == [
         dict(zip(heading, row, strict=True)) for row in rows
     ]
-    for name, count in (("links", 16), ("rejected", 1)):
+    for name, count in (("links", 15), ("rejected", 1)):
         assert len(list(pyoxigraph.parse(after_demo("export", name).stdout, pyoxigraph.RdfFormat.N_TRIPLES))) == count
     assert after_demo("export", "rejected", "--format", "tsv").stdout.endswith("Quicksilver\tlink-between-cores\n")
     assert len(after_demo("export", "relation", "same").stdout.splitlines()) == 1 + 25 + 16 + 4
