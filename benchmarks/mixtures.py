@@ -20,8 +20,8 @@ _OBSERVATIONS = 52
 
 def mixtures() -> Iterator[str]:
     chance = random.Random(6)
-    for kind, classes in (("Product", _STAPLES + _RARE_PRODUCTS), ("Step", _STEPS), ("Measure", _MEASURES)):
-        yield from (f"<{BASE}{kind}{n}> {_SUBCLASS} <{BASE}{kind}> .\n" for n in range(classes))
+    for family, classes in (("Product", _STAPLES + _RARE_PRODUCTS), ("Step", _STEPS), ("Measure", _MEASURES)):
+        yield from (f"<{BASE}{family}{n}> {_SUBCLASS} <{BASE}{family}> .\n" for n in range(classes))
     for number in range(_MIXTURES):
         mixture, step, machine = f"mixture{number}", f"step{number}", f"machine{number}"
         yield from _thing(mixture, "Mixture", code=f"M{number}")

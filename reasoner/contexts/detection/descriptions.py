@@ -67,7 +67,7 @@ def _descriptions(network: Network, roots: Sequence[str], context: Context) -> I
 
 def _shapes(network: Network, roots: Sequence[str], context: Context) -> dict[str, tuple[Shape, Node]]:
     names = Names()
-    shapes = {}
+    shapes: dict[str, tuple[Shape, Node]] = {}
     for nodes, mask in _descriptions(network, roots, context):
         shape = Shape.of(nodes, mask, names, lambda: None)
         shapes |= {node.term: (shape, node) for node in nodes}

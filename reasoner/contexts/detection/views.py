@@ -85,7 +85,8 @@ class Views:
         self._recent: dict[int, View] = {}
 
     def __getitem__(self, mask: int) -> View:
-        view = self._recent[mask] = self._recent.pop(mask, None) or View(self, mask)
+        view = self._recent.pop(mask) if mask in self._recent else View(self, mask)
+        self._recent[mask] = view
         if len(self._recent) > _VIEWS_KEPT:
             del self._recent[next(iter(self._recent))]
         return view
