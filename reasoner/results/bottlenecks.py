@@ -63,7 +63,7 @@ def _heaviest_forest(first: Integers, second: Integers, weights: Floats, size: i
 
 
 def _downwards(first: Integers, second: Integers, tree_of: Integers) -> tuple[Integers, Integers]:
-    """A forest's edges as parent and child. A walk around a tree, from its least vertex, goes down before it goes up."""
+    """A forest's edges as parent and child. A walk around a tree from its least vertex goes down before up."""
     count, end = len(first), 2 * len(first)
     starts = np.concatenate([first, second])
     steps = np.argsort(starts, kind="stable")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
-from reasoner.engine.database import Database, sql_parquet, sql_strings
+from reasoner.engine.database import Database, sql_parquet
 from reasoner.language.prefixes import WELL_KNOWN
 from reasoner.results import formats
 from reasoner.store.catalog import Catalog
