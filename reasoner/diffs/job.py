@@ -50,9 +50,9 @@ def compare(old: RunRecord | None, new: RunRecord, limit: int | None = None) -> 
     Without an old run, everything is gained.
     """
     with ExitStack() as stack:
-        before = old and Given(stack.enter_context(runs.opened(old)), old.details)
+        before = Given(stack.enter_context(runs.opened(old)), old.details) if old else None
         after = Given(stack.enter_context(runs.opened(new)), new.details)
-        sides = Sides(before and before.run, after.run)
+        sides = Sides(before.run if before else None, after.run)
         changed, placed = changed_links(sides), placed_terms(sides)
         report = {
             "old": old and overview(old),

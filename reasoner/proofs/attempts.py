@@ -91,7 +91,9 @@ class _Trial:
                 if term in computed:
                     self._conditions.append(Call("SAMETERM", (term, self._asked[position])))
         positions = {variable: position for position, variable in self._asked.items()}
-        self._rows = self._operand([{v: goal.ids[at] or 0 for v, at in positions.items()} for goal in goals])
+        starts = [{variable: goal.ids[at] or 0 for variable, at in positions.items()} for goal in goals]
+        self._rows = self._operand(starts)
+        self._start = self._rows, starts[0]
         self._matched: list[Atom] = []
         # What failed, with the variables that had values then and, for an atom, a looser one that matches.
         self._failed: list[tuple[Atom | Expression, Collection[Variable], Atom | None]] = []
@@ -162,7 +164,8 @@ class _Trial:
     def _test(self) -> int:
         """Tries the bindings, conditions and negations. Returns how many lack a value."""
         rule, untested = self._rule, 0
-        known = set(self._rows.variables)
+        # Where nothing has matched, it only matters whether the rule is switched off.
+        known = set(self._rows.variables if self._matched or not self._failed else ())
         for variable, expression in rule.bindings:
             if not known.issuperset(variables_in(expression)):
                 continue
@@ -171,7 +174,7 @@ class _Trial:
             else:
                 self._failed.append((Call("=", (variable, expression)), set(known), None))
         for condition in self._conditions:
-            if not known.issuperset(variables := list(variables_in(condition))):
+            if not known.issuperset(variables := set(variables_in(condition))):
                 untested += 1
             elif not self._narrow(bindings=self._bindings(variables), conditions=(condition,)):
                 self._failed.append((condition, known, None))
@@ -192,7 +195,7 @@ class _Trial:
         return tuple(binding for binding in self._rule.bindings if binding[0] in needed)
 
     def _result(self, untested: int) -> Attempt:
-        match = self._sorted(self._rows)[0]
+        match = self._start[1] if self._rows is self._start[0] else self._sorted(self._rows)[0]
         texts = self._run.dictionary.texts(match.values())
         values = {variable: texts[term] for variable, term in match.items()} | self._computed_values(match)
         failures = []

@@ -56,8 +56,9 @@ class _Wording:
     def _attempt(self, item: Attempt) -> Node:
         rule, about = item.rule, item.goal.ids
         texts = self._run.dictionary.texts(term for term in about if term is not None)
+        terms = ("_" if term is None else texts[term] for term in about)
         return {
-            "fact": fact_text(item.goal.predicate, (texts.get(term, "_") for term in about), self._prefixes),
+            "fact": fact_text(item.goal.predicate, terms, self._prefixes),
             "rule": rule.name,
             "at": str(rule.span),
             **_present(comment=rule.doc, untested=item.untested),

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice, product
+from time import process_time
 
 import duckdb
 
@@ -102,11 +103,11 @@ class _Finder:
             self._try_links(pairs, wider)
             self.tried += filter(_closeness, wider)
 
-    def _try_links(self, pairs: Sequence[tuple[int | None, int | None]], tried: list[Attempt]) -> None:
+    def _try_links(self, pairs: Sequence[tuple[int | None, ...]], tried: list[Attempt]) -> None:
         for predicate in _LINKS:
             rules = [rule for rule in self._rules[predicate] if not _passes_on_a_link(rule)]
-            for ends in (pairs, [(b, a) for a, b in pairs]):
-                self._try(rules, [[Goal(predicate, pair) for pair in ends]], tried)
+            both_ways = [[Goal(predicate, pair[::order]) for pair in pairs] for order in (1, -1)]
+            self._try(rules, both_ways, tried)
         self._follow(tried)
 
     def _set_of(self, term: int | None) -> list[int | None]:
@@ -128,7 +129,7 @@ class _Finder:
         return [[goal], [goal._replace(ids=tuple(ids))]]
 
     def _try(self, rules: Sequence[Rule], groups: Sequence[Sequence[Goal]], tried: list[Attempt]) -> None:
-        for rule, goals in product(rules, groups):
+        for rule, goals in product(sorted(rules, key=lambda rule: _is_idle(rule, self._run)), groups):
             if found := attempt(self._run, rule, goals):
                 tried.append(found)
 
@@ -151,13 +152,17 @@ class _Finder:
             goal = failure.goal
             if not goal or failure.found or any(_covers(earlier, goal) for earlier in above):
                 continue
-            if self._rules[goal.predicate]:
+            if self._rules[goal.predicate] and (failure in _telling(item) or _closeness(item)):
                 yield failure, goal
 
 
 def _covers(general: Goal, goal: Goal) -> bool:
     pairs = zip(general.ids, goal.ids, strict=True)
     return general.predicate == goal.predicate and all(first in (None, second) for first, second in pairs)
+
+
+def _is_idle(rule: Rule, run: SavedRun) -> bool:
+    return not all(run.relations[atom.predicate].rows for atom in rule.positive)
 
 
 def _passes_on_a_link(rule: Rule) -> bool:
@@ -170,6 +175,14 @@ def _same_question(item: Attempt) -> Iterator[Failure]:
     return (failure for failure in item.failures if failure.goal and terms <= set(failure.goal.ids))
 
 
+def _telling(item: Attempt) -> list[Failure]:
+    """Under a premise of a link that leaves places open, some fact about either end is always found."""
+    if item.goal.predicate not in _LINKS:
+        return item.failures
+    definite = [failure for failure in item.failures if failure.goal and None not in failure.goal.ids]
+    return [*definite, *_same_question(item)]
+
+
 def _closeness(item: Attempt) -> float:
     """The share of the premises that hold, from 0 to 1.
 
@@ -177,11 +190,9 @@ def _closeness(item: Attempt) -> float:
     """
     if not item.failures:
         return 1
-    if item.goal.predicate in _LINKS:
-        # Nearly every rule matches one of the two ends, and under an open premise it matches something of the other.
-        definite = [failure for failure in item.failures if failure.goal and None not in failure.goal.ids]
-        if not set(item.goal.ids) - {None} <= set(_terms_found(item, [*definite, *_same_question(item)])):
-            return 0
+    # Nearly every rule for links matches one of the two ends.
+    if item.goal.predicate in _LINKS and not set(item.goal.ids) <= {None, *_terms_found(item, _telling(item))}:
+        return 0
     missing = [failure for failure in item.failures if failure.kind == "missing"]
     below = sum(0.9 * max(map(_closeness, failure.closest), default=0) for failure in _same_question(item))
     holding = len(item.matched) + sum(bool(failure.found) for failure in missing) / 2 + below
@@ -200,7 +211,7 @@ def _ranked(attempts: Sequence[Attempt], run: SavedRun) -> list[Attempt]:
     """The best attempt of each rule, closest first. Among equals, rules that read an empty relation come last."""
 
     def rank(item: Attempt) -> tuple[float, bool]:
-        return -_closeness(item), not all(run.relations[atom.predicate].rows for atom in item.rule.positive)
+        return -_closeness(item), _is_idle(item.rule, run)
 
     best: dict[str, Attempt] = {}
     for item in sorted(attempts, key=rank):
@@ -219,13 +230,15 @@ def _pruned(attempts: Sequence[Attempt], run: SavedRun) -> Iterator[Attempt]:
 
 @contextmanager
 def _time_limit(database: Database, seconds: float, result: NearMisses) -> Iterator[None]:
-    done = threading.Event()
+    """Both the clock and the processor time must pass the limit, so that a busy machine gives the same answer."""
+    done, deadline = threading.Event(), process_time() + seconds
 
     def interrupt() -> None:
         # An interrupt between two queries is lost, so it is repeated.
         wait = seconds
         while not done.wait(wait):
-            database.connection.interrupt()
+            if process_time() >= deadline:
+                database.connection.interrupt()
             wait = 0.005
 
     thread = threading.Thread(target=interrupt, daemon=True)
