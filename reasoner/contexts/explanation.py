@@ -15,7 +15,7 @@ Statement = tuple[str, str, str]
 
 def explain_pair(catalog: Catalog, run: SavedRun, a: str, b: str, progress: Callable[[str], None]) -> dict[str, Any]:
     known, shared = known_in(run), shared_by(run, a, b)
-    graph = _graph(catalog, run, progress) if shared else Graph({}, ())
+    graph = _graph(catalog, run, [a, b], progress) if shared else Graph({}, ())
     below = defaultdict(set)
     for general, specific in known.order:
         if general in shared and specific in shared and (specific, general) not in known.order:
@@ -56,10 +56,11 @@ def _aliases(names: Sequence[str], entries: Mapping[str, Context]) -> dict[str, 
     return {first: list(map(bare, others)) for first, *others in twins.values()}
 
 
-def _graph(catalog: Catalog, run: SavedRun, progress: Callable[[str], None]) -> Graph:
+def _graph(catalog: Catalog, run: SavedRun, pair: Sequence[str], progress: Callable[[str], None]) -> Graph:
     if "context_statement" in run.program.arities:
         return graphs.graph_of(run)
-    with job.data_run(catalog, graphs.rulebook_for(None, ["context_search"], (), {}), None, progress) as data:
+    rulebook = graphs.rulebook_for(job.detected_class(run, pair), ["context_search"], (), {})
+    with job.data_run(catalog, rulebook, None, progress) as data:
         return graphs.graph_of(data)
 
 

@@ -20,8 +20,10 @@ from reasoner.language.rulebook import Rulebook
 from reasoner.results.texts import facts_of
 from reasoner.store import loading
 from reasoner.store.catalog import Catalog
+from reasoner.terms import split_literal
 
 _LOCATION = "contexts detect"
+_SOURCE_PREFIX = "contexts:"
 _NAMES_SHOWN = 8
 
 
@@ -82,10 +84,18 @@ def detect(
     return Outcome(figures | _report(found, targets), prefixes, [*warnings, *record.details["summary"]["warnings"]])
 
 
+def detected_class(run: SavedRun, pair: Sequence[str]) -> str | None:
+    """The class whose detection stored links of this pair."""
+    ids = ", ".join(str(run.dictionary.id(term)) for term in pair)
+    found = run.database.all(f"SELECT DISTINCT source FROM quads WHERE s IN ({ids}) AND o IN ({ids})")
+    names = sorted(split_literal(name).lexical for name in run.dictionary.texts(row[0] for row in found).values())
+    return next((f"<{name.removeprefix(_SOURCE_PREFIX)}>" for name in names if name.startswith(_SOURCE_PREFIX)), None)
+
+
 def _store(
     catalog: Catalog, target_class: str, found: Detection, memory: str | None, progress: Callable[[str], None]
 ) -> str:
-    name = f"contexts:{bare(target_class)}"
+    name = _SOURCE_PREFIX + bare(target_class)
     # A blank node of one source cannot be named in another.
     links = {
         context: [(a, b) for a, b in pairs if a[0] != "_" and b[0] != "_"] for context, pairs in found.links.items()

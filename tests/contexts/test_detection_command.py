@@ -67,6 +67,16 @@ def test_a_shared_thing_is_compared_by_name(samewise):
     assert "by name" not in done.stderr
 
 
+def test_a_much_cited_target_is_still_explained_after_another_run(samewise):
+    data = "ex:a a ex:T ; ex:size 1 . ex:b a ex:T ; ex:size 1 ."
+    data += "".join(f"ex:paper{n} a ex:Paper ; ex:year {n} ; ex:cites ex:a ." for n in range(51))
+    detect(samewise, data)
+    before = json.loads(samewise("contexts", "explain", "ex:a", "ex:b", "--json").stdout)["contexts"]
+    samewise("saturate")
+    after = json.loads(samewise("contexts", "explain", "ex:a", "ex:b", "--json").stdout)["contexts"]
+    assert before[0]["matched"] and after == before
+
+
 def test_the_real_sample_completes(samewise, shared_data):
     sample = shared_data / "decide" / "po2" / "cellextradry-sample.rdf.gz"
     arguments = [sample, "--class", f"{PO2}mixture", "--unwanted", f"{PO2}databaseID", "--json"]
