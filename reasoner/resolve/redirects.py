@@ -83,7 +83,7 @@ def fetch(
 
 def _updated(earlier: set[Redirect], trails: Iterable[Trail], spellings: dict[str, str]) -> set[Redirect]:
     found: set[Redirect] = set()
-    answered = set()
+    answered: set[str] = set()
     for trail in trails:
         hops = list(redirects_of(trail, spellings))
         found.update(hops)
