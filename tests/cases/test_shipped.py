@@ -14,6 +14,8 @@ from reasoner.language.packs import SHIPPED
 from reasoner.language.phases import plan
 
 PACKS = sorted(path.stem for path in SHIPPED.glob("*.dl"))
+# In OWL 2 RL these follow from other rules, but for eq-after-curation, which only sets the order of the rules.
+REDUNDANT = {"prp-eqp1", "prp-eqp2", "cls-int2", "cls-uni", "cax-eqc1", "cax-eqc2", "eq-diff1", "eq-after-curation"}
 
 
 @cache
@@ -47,6 +49,6 @@ def test_the_cases_pass_and_every_rule_has_one(pack):
     assert [(str(item.case.span), failure.text) for item in report.failed for failure in item.failures] == []
     assert [warning.render() for item in report.outcomes for warning in item.warnings] == []
     assert report.rules and [rule.name for rule in report.unexercised] == []
-    names = [rule.name for rule in report.rules]
+    names = [rule.name for rule in report.rules if rule.name not in REDUNDANT]
     deleted = names if os.environ.get("SAMEWISE_TEST_DELETIONS") == "all" else random.Random(pack).sample(names, 1)
     assert unnoticed_deletions(pack, deleted) == []
