@@ -14,8 +14,10 @@ from reasoner.language.packs import SHIPPED
 from reasoner.language.phases import plan
 
 PACKS = sorted(path.stem for path in SHIPPED.glob("*.dl"))
-# In OWL 2 RL these follow from other rules, but for eq-after-curation, which only sets the order of the rules.
-REDUNDANT = {"prp-eqp1", "prp-eqp2", "cls-int2", "cls-uni", "cax-eqc1", "cax-eqc2", "eq-diff1", "eq-after-curation"}
+# In OWL 2 RL these follow from other rules, so no case can miss them.
+REDUNDANT = {"prp-eqp1", "prp-eqp2", "cls-int2", "cls-uni", "cax-eqc1", "cax-eqc2", "eq-diff1"}
+# This only sets the order of other rules, so it is in no proof. It is always deleted instead.
+IN_NO_PROOF = {"eq-after-curation": "Curation does not see that everything is the same as itself"}
 
 
 @cache
@@ -38,7 +40,7 @@ def unnoticed_deletions(pack, names):
         if not any(
             run_case(case, without(rulebook, name), file.prefixes).failures
             for (file, case, rulebook), outcome in pairs
-            if name in outcome.exercised
+            if name in outcome.exercised or IN_NO_PROOF.get(name) == case.name
         )
     ]
 
@@ -48,7 +50,7 @@ def test_the_cases_pass_and_every_rule_has_one(pack):
     report = report_of(pack)
     assert [(str(item.case.span), failure.text) for item in report.failed for failure in item.failures] == []
     assert [warning.render() for item in report.outcomes for warning in item.warnings] == []
-    assert report.rules and [rule.name for rule in report.unexercised] == []
+    assert report.rules and [rule.name for rule in report.unexercised if rule.name not in IN_NO_PROOF] == []
     names = [rule.name for rule in report.rules if rule.name not in REDUNDANT]
     deleted = names if os.environ.get("SAMEWISE_TEST_DELETIONS") == "all" else random.Random(pack).sample(names, 1)
-    assert unnoticed_deletions(pack, deleted) == []
+    assert unnoticed_deletions(pack, {*deleted, *(IN_NO_PROOF.keys() & names)}) == []
