@@ -131,8 +131,6 @@ def _methods(graphs: Graphs, redirected: Graphs) -> Iterator[list[str]]:
         yield [f"`{profile}`", *graphs.curate(profile=profile).cells()]
     for profile in ("balanced", "strict"):
         yield [f"`{profile}` with redirects", *redirected.curate(profile=profile).cells()]
-    yield ["`balanced` with `evidence`", *graphs.curate("evidence").cells()]
-    yield ["`balanced` with `evidence` and redirects", *redirected.curate("evidence").cells()]
     for profile, degree in (("none", 0.99), ("none", 0.8), ("none", 0.4), ("balanced", 0.99)):
         outcome = graphs.curate("communities", profile=profile, max_error_degree=degree)
         yield [f"`{profile}` with `communities` at {degree}", *outcome.cells()]
