@@ -20,7 +20,7 @@ from reasoner.language.rulebook import Rulebook
 from reasoner.results.texts import facts_of
 from reasoner.store import verdicts
 from reasoner.store.catalog import Catalog
-from reasoner.terms import literal
+from reasoner.terms import literal, split_literal
 
 _VERDICTS = "curator_verdict"
 ASKED, GIVEN = "next_verdict_graph", "verdict_graph"
@@ -41,13 +41,14 @@ def supplied_verdicts(catalog: Catalog) -> dict[str, list[tuple[str, ...]]]:
     }
 
 
+def verdict_numbers(inputs: saturation.Inputs) -> list[int]:
+    return [int(split_literal(number).lexical) for number, *_ in inputs.supplied.get(_VERDICTS, ())]
+
+
 def warnings(program: Program, inputs: saturation.Inputs) -> Iterator[str]:
     recorded = len(inputs.supplied.get(_VERDICTS, ()))
     if recorded and program.arities.get(_VERDICTS) != SUPPLIED[_VERDICTS]:
-        yield (
-            f"these rules ignore the workspace's {counted(recorded, 'verdict')}; add `--with verdicts` to obey them, "
-            "and rename any other rule file that is called verdicts.dl"
-        )
+        yield f"these rules ignore the workspace's {counted(recorded, 'verdict')}; add `--with verdicts` to obey them"
 
 
 def saturate(

@@ -25,7 +25,7 @@ from reasoner.engine.step_keys import key_of
 from reasoner.errors import SamewiseError
 from reasoner.language.arguments import parse_fact, parse_term
 from reasoner.language.diagnostics import counted, suggestion
-from reasoner.language.prefixes import WELL_KNOWN, predicate_named, shorten
+from reasoner.language.prefixes import OF_PACKS, WELL_KNOWN, predicate_named, shorten
 from reasoner.language.program import Program, RuleFile, read_program
 from reasoner.language.rulebook import Rulebook
 from reasoner.language.syntax import Constant
@@ -109,6 +109,7 @@ def drafted(
                 "settings": dict(rulebook.settings),
                 "prefixes": prefixes,
                 "engine": engine,
+                "verdicts": passes.verdict_numbers(inputs),
                 "sources": _source_versions(inputs, FetchLog(catalog)),
                 "rerun": reruns.traits(rulebook, inputs, limits, folder)
                 | {"prefixes": prefixes_for(rulebook.program, prefixes)},
@@ -171,7 +172,8 @@ def _source_versions(inputs: saturation.Inputs, log: FetchLog) -> list[dict[str,
 
 
 def _reused(run: RunRecord | None, engine: Mapping[str, Any]) -> dict[str, Any]:
-    strata = engine["reused_strata"]
+    """What one pass takes from the pass before is no saving, unless a kept run was there to build on."""
+    strata = engine["reused_strata"] if run else 0
     return {"run": run.id if run and strata else None, "strata": strata, "of": engine["strata"]}
 
 
@@ -278,9 +280,10 @@ def opened(record: RunRecord) -> Iterator[OpenRun]:
 
 
 def prefixes_for(program: Program, loaded: Mapping[str, str]) -> dict[str, str]:
-    """A rule file's own prefix wins over a loaded file's, and that over a well-known one."""
-    declared = {name: iri for name, iri in program.prefixes.items() if WELL_KNOWN.get(name) != iri}
-    return {**WELL_KNOWN, **loaded, **declared}
+    """A rule file's own prefix wins over a loaded file's, and that over a well-known one or a default pack's."""
+    weak = WELL_KNOWN | OF_PACKS
+    declared = {name: iri for name, iri in program.prefixes.items() if weak.get(name) != iri}
+    return {**WELL_KNOWN, **program.prefixes, **loaded, **declared}
 
 
 def _program(files: Sequence[Sequence[str]], settings: Mapping[str, str]) -> Program:

@@ -1,4 +1,4 @@
-"""Notices when the files behind a run are saved."""
+"""Notices when the files behind a run are saved, or its verdicts change."""
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,6 +10,8 @@ from fetchers.inputs import expand
 from reasoner.errors import SamewiseError
 from reasoner.language.packs import find_rule_files
 from reasoner.language.program import RuleFile, read_program
+from reasoner.store import verdicts
+from reasoner.store.catalog import Catalog
 
 _PAUSE_SECONDS = 0.25
 
@@ -18,12 +20,18 @@ class Watcher:
     """Looks again and again, which also works on network drives and with editors that replace a file to save it."""
 
     def __init__(
-        self, data: Sequence[str], rules: Sequence[str], extra: Sequence[str], settings: Mapping[str, str]
+        self,
+        data: Sequence[str],
+        rules: Sequence[str],
+        extra: Sequence[str],
+        settings: Mapping[str, str],
+        workspace: Path | None = None,
     ) -> None:
         for name in (*data, *rules, *extra):
             if name == "-" or Path(name).is_fifo() or Path(name).is_char_device():
                 raise SamewiseError(f"--watch cannot read `{name}` twice; save it as a file")
         self._data, self._rules, self._extra, self._settings = data, rules, extra, settings
+        self._workspace = workspace
         self._parsed: list[RuleFile] = []
         self._imports: list[Path] = []
 
@@ -47,7 +55,15 @@ class Watcher:
                 return state
 
     def _look(self) -> tuple[object, object]:
-        return self._data_state(), self._rules_state()
+        return self._data_state(), (self._rules_state(), self._verdicts_state())
+
+    def _verdicts_state(self) -> object:
+        if not (self._workspace and (self._workspace / "catalog.sqlite").is_file()):
+            return []
+        try:
+            return verdicts.listed(Catalog(self._workspace))
+        except SamewiseError as error:
+            return str(error)
 
     def _data_state(self) -> object:
         try:

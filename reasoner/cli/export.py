@@ -132,7 +132,7 @@ def one_set(
 
     choose_format(format, None, ["dot"])
     _refuse_picture(destination)
-    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run, output.progress("exporting"):
+    with runs.opened(options.latest_run(options.open_catalog(context, workspace))) as run, output.progress("exporting"):
         graph = set_dot(run.saved, parse_term(iri, run.prefixes), run.prefixes)
     output.report(graph, destination)
 
@@ -205,7 +205,7 @@ def write(
     from reasoner.results.formats import choose_format
 
     syntax = choose_format(format, destination, allowed)
-    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run:
+    with runs.opened(options.latest_run(options.open_catalog(context, workspace))) as run:
         finished = run.scratch / "result"
         with output.progress("exporting"):
             left_out = writer(run.saved, syntax, finished, *([] if predicate is None else [run.predicate(predicate)]))

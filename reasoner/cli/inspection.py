@@ -32,7 +32,8 @@ def explain(
     if len(iris or ()) != (2 if fact is None else 0):
         raise SamewiseError("explain takes two IRIs, or else --fact 'p(a, b)'")
     syntax = "json" if as_json else export.proof_format(format, destination) if format else "text"
-    record = numbered_run(options.open_catalog(context, workspace), number)
+    catalog = options.open_catalog(context, workspace)
+    record = options.latest_run(catalog) if number is None else numbered_run(catalog, number)
     with runs.opened(record) as run, output.progress("explaining"):
         claim = run.pair(*iris) if iris else run.fact(fact or "")
         verdict_depth = _VERDICT_DEPTH if syntax in ("text", "dot") else None
@@ -58,7 +59,7 @@ def audit(
     if links or format or (destination and destination.suffix.lower() in (".tsv", ".csv", ".parquet")):
         export.write(context, workspace, write_audit, "json" if as_json else format, TABLE_FORMATS, destination)
         return
-    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run, output.progress("auditing"):
+    with runs.opened(options.latest_run(options.open_catalog(context, workspace))) as run, output.progress("auditing"):
         figures = totals(run.saved)
     if as_json:
         output.report_json(figures, destination)
@@ -92,7 +93,7 @@ def evaluate(
     from reasoner.results import evaluation
     from reasoner.results.gold import read_gold
 
-    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run:
+    with runs.opened(options.latest_run(options.open_catalog(context, workspace))) as run:
         standard = read_gold(gold)
         scores = evaluation.evaluate(run.saved, standard)
     for warning in standard.warnings:

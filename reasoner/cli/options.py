@@ -11,7 +11,7 @@ from reasoner.store.location import workspace_path
 
 if TYPE_CHECKING:
     from reasoner.language.rulebook import Rulebook
-    from reasoner.store.catalog import Catalog
+    from reasoner.store.catalog import Catalog, RunRecord
 
 Workspace = Annotated[
     Path | None,
@@ -37,6 +37,17 @@ def open_catalog(context: typer.Context, workspace: Path | None, create: bool = 
     from reasoner.store.catalog import Catalog
 
     return Catalog(workspace_path(workspace or context.obj), create)
+
+
+def latest_run(catalog: "Catalog") -> "RunRecord":
+    from reasoner import runs
+    from reasoner.language.diagnostics import counted
+    from reasoner.store import verdicts
+
+    record = runs.latest(catalog)
+    if changed := verdicts.changed_since(catalog, record):
+        output.warn(f"note: {counted(len(changed), 'verdict')} changed since run {record.id}; saturate again to apply")
+    return record
 
 
 def rulebook_from(rules: list[str] | None, extra: list[str] | None, settings: list[str] | None) -> "Rulebook":

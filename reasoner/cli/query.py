@@ -31,7 +31,7 @@ def query(
     from reasoner.sparql.stored import open_copy
 
     text = _text_of(given)
-    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run:
+    with runs.opened(options.latest_run(options.open_catalog(context, workspace))) as run:
         checked = Query(text, run.prefixes, "json" if as_json else format, destination)
         finished = run.scratch / "result"
         # pyoxigraph does not return to Python to let it see a Ctrl-C.

@@ -22,7 +22,7 @@ def review(
     from reasoner.store import verdicts
 
     catalog = options.open_catalog(context, workspace)
-    with runs.opened(runs.latest(catalog)) as run, output.progress("weighing the links"):
+    with runs.opened(options.latest_run(catalog)) as run, output.progress("weighing the links"):
         links = doubtful_links(run.saved, verdicts.listed(catalog), limit)
     if as_json:
         output.report_json({"links": list(map(asdict, links))}, destination)

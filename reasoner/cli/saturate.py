@@ -41,7 +41,7 @@ def saturate(
         bool, typer.Option("--dry-run", help="Show the difference from the latest run. Save and load nothing.")
     ] = False,
     watch: Annotated[
-        bool, typer.Option("--watch", help="Run again whenever a rule file, an imported table or a FILE is saved.")
+        bool, typer.Option("--watch", help="Run again whenever a rule file, imported table, FILE or verdict changes.")
     ] = False,
     as_json: options.Json = False,
     destination: options.Output = None,
@@ -109,7 +109,7 @@ def saturate(
     if watch:
         from reasoner.watching import Watcher
 
-        _keep_running(run, Watcher(inputs or (), rules or (), extra or (), parameters))
+        _keep_running(run, Watcher(inputs or (), rules or (), extra or (), parameters, path))
     else:
         run(load=True)
 

@@ -8,6 +8,7 @@ from fetchers.text import decode
 from reasoner.errors import SamewiseError
 from reasoner.language.diagnostics import nearest
 from reasoner.language.program import RuleFile, is_sparql
+from reasoner.language.yielding import giving_way, is_copy
 
 DEFAULT_PACKS = (
     "identity",
@@ -23,6 +24,8 @@ DEFAULT_PACKS = (
     "crawl",
     "mappings",
 )
+# Users had rule files before these became defaults, so neither the packs' names nor the names in them are reserved.
+_YIELDING_PACKS = ("normal_forms", "best_match", "redirects", "evidence", "verdicts", "mappings")
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _CHECKOUT = _PACKAGE.parent
@@ -34,12 +37,25 @@ def find_rule_files(rules: Sequence[str | Path], extra: Sequence[str | Path]) ->
     """`rules` replaces the default packs and `extra` adds to them. Each is a file, a folder or a pack's stem."""
     chosen = [found for name in rules for found in _find(name)] if rules else [_pack(stem) for stem in DEFAULT_PACKS]
     added = [found for name in extra for found in _find(name)]
-    edited = {path.name for _, path in added if not _is_shipped(path) and path.stem in DEFAULT_PACKS}
     files: dict[Path, RuleFile] = {}
     for name, path in (*chosen, *added):
-        if path.resolve() not in files and not (_is_shipped(path) and path.name in edited):
+        if path.resolve() not in files:
             files[path.resolve()] = read_rule_file(path.name if _is_shipped(path) else name, path)
+    copies = {path.resolve(): path.name for _, path in (*chosen, *added) if _is_copy(path, files[path.resolve()])}
+    edited = {copies[path.resolve()] for _, path in added if path.resolve() in copies}
+    files = {path: file for path, file in files.items() if not (_is_shipped(path) and path.name in edited)}
+    packs = {path: file for path, file in files.items() if _is_shipped(path) and path.stem in _YIELDING_PACKS}
+    own = {path: file for path, file in files.items() if not _is_shipped(path) and path not in copies}
+    if packs and own:
+        others = tuple(file for path, file in files.items() if path not in packs and path not in own)
+        files.update(zip(packs, giving_way(tuple(packs.values()), others, tuple(own.values())), strict=True))
     return list(files.values())
+
+
+def _is_copy(path: Path, file: RuleFile) -> bool:
+    if _is_shipped(path) or path.suffix != ".dl" or path.stem not in DEFAULT_PACKS:
+        return False
+    return path.stem not in _YIELDING_PACKS or is_copy(file, read_rule_file(*_pack(path.stem)))
 
 
 def shipped_rule_files() -> list[RuleFile]:

@@ -34,6 +34,14 @@ WELL_KNOWN: dict[str, str] = {
     "wdt": "http://www.wikidata.org/prop/direct/",
     "xsd": XSD,
 }
+# The default packs declare these for their own use, so a user's prefix of the same name wins.
+OF_PACKS: dict[str, str] = {
+    "align": "http://knowledgeweb.semanticweb.org/heterogeneity/alignment#",
+    "old_align": "http://knowledgeweb.semanticweb.org/heterogeneity/alignment",
+    "semapv": "https://w3id.org/semapv/vocab/",
+    "sssom": "https://w3id.org/sssom/",
+    "sw": "urn:samewise:",
+}
 
 _SIMPLE_TERM = re.compile(r'<(?!<)[^>]*>|"(?:[^"\\]|\\.)*+"(?:\^\^<[^>]*>)?|<<\(')
 _UNWRITABLE_IN_IRI = re.compile(r'[<>"\\\x00-\x20]')

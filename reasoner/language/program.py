@@ -13,7 +13,7 @@ from reasoner.language.normalize import normalize
 from reasoner.language.parameters import parameter_values
 from reasoner.language.parser import parse_file
 from reasoner.language.predicates import BUILT_IN, SUPPLIED, PredicateChecker
-from reasoner.language.prefixes import WELL_KNOWN
+from reasoner.language.prefixes import OF_PACKS, WELL_KNOWN
 from reasoner.language.statements import ParsedFile, RuleStatement
 from reasoner.language.syntax import Rule, Update
 from reasoner.language.tables import Import
@@ -115,7 +115,9 @@ def _merged_prefixes(files: Sequence[ParsedFile]) -> dict[str, str]:
     """Where files disagree, the first by name wins, so that their order changes nothing."""
     prefixes = dict(WELL_KNOWN)
     for file in sorted(files, key=lambda file: file.name, reverse=True):
-        prefixes |= file.namespaces.declared
+        for name, iri in file.namespaces.declared.items():
+            if name not in prefixes or OF_PACKS.get(name) != iri:
+                prefixes[name] = iri
     return prefixes
 
 

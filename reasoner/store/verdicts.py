@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from reasoner.errors import SamewiseError
-from reasoner.store.catalog import Catalog, timestamp
+from reasoner.store.catalog import Catalog, RunRecord, timestamp
 
 KINDS = ("same", "different")
 _IRI = re.compile(r'[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|^`\\\ud800-\udfff]*')
@@ -73,6 +73,11 @@ def listed(catalog: Catalog, withdrawn: bool = False) -> list[Verdict]:
     with catalog.connection() as connection:
         rows = connection.execute("SELECT * FROM verdicts WHERE ? OR withdrawn_at ISNULL ORDER BY id", (withdrawn,))
         return [Verdict(*row) for row in rows]
+
+
+def changed_since(catalog: Catalog, run: RunRecord) -> list[int]:
+    """The numbers of the verdicts that were recorded or withdrawn after the run began."""
+    return sorted({verdict.id for verdict in listed(catalog)} ^ set(run.details.get("verdicts", ())))
 
 
 def withdraw(catalog: Catalog, ids: Iterable[int]) -> list[Verdict]:

@@ -5,6 +5,7 @@ import json
 import pytest
 import rdflib
 
+from reasoner.watching import Watcher
 from tests.support.command import command_in
 from tests.support.endpoints import serve
 from tests.support.running import EX, PREFIXES
@@ -34,6 +35,31 @@ def test_a_verdict_cuts_says_why_and_can_be_withdrawn(samewise):
     samewise("explain", "ex:a", "ex:d")
     assert samewise("verdict", "list").stdout == "No verdicts.\n"
     assert json.loads(samewise("verdict", "list", "--all", "--json").stdout)["verdicts"][0]["withdrawn_at"]
+
+
+def test_readers_note_verdicts_that_the_run_has_not_seen(samewise):
+    samewise("saturate")
+    samewise("verdict", "different", "ex:a", "ex:d")
+    assert "1 verdict changed since run 1" in samewise("explain", "ex:a", "ex:d").stderr
+    assert "reused" not in samewise("saturate", "--from-scratch").stdout
+    assert not samewise("export", "sets").stderr
+    samewise("verdict", "withdraw", "1")
+    assert "1 verdict changed since run 2" in samewise("export", "sets").stderr
+
+
+def test_a_verdict_wakes_the_watcher(samewise):
+    changes = Watcher((), (), (), {}, samewise.folder / ".samewise").changes()
+    next(changes)
+    samewise("verdict", "different", "ex:a", "ex:d")
+    assert next(changes) is False
+
+
+def test_a_contradiction_in_the_data_is_reported_although_it_is_cut(samewise):
+    (samewise.folder / "apart.ttl").write_text(PREFIXES + ":a owl:differentFrom :d .")
+    done = samewise("saturate", "apart.ttl", "--with", "owl2rl", "--json")
+    [group] = json.loads(done.stdout)["contradictions"]
+    assert group["rule"] == "eq-diff1" and "were cut" in done.stderr
+    assert "owl:differentFrom" in samewise("explain", "--fact", group["examples"][0]["fact"]).stdout
 
 
 def test_an_overruled_rejection_is_not_reported(samewise):
