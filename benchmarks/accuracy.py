@@ -23,13 +23,11 @@ Table = tuple[Sequence[str], Iterator[list[str]]]
 
 SWITCHES: Switches = {
     "Satellites": ("satellite_link_ratio", OFF),
-    "Names, and so namesakes": ("min_name_letters", OFF),
+    "Names": ("min_name_letters", OFF),
     "The vote of neighbours": ("side_by_vote", False),
     "The vote of branches": ("side_by_branch", False),
     "Ties go to the larger core": ("tie_size_ratio", OFF),
     "Torn branches are cut": ("reject_torn", False),
-    "Namesakes": ("min_namesake_share", OFF),
-    "Ambiguous names": ("min_ambiguous_links", OFF),
 }
 REDIRECT_SWITCHES: Switches = {
     "HTTP redirects": ("http_redirects", False),
@@ -43,8 +41,6 @@ CANDIDATES: dict[str, Sequence[Value]] = {
     "satellite_link_ratio": (1, 0.5, 2, OFF),
     "min_name_letters": (3, 1, 5, OFF),
     "tie_size_ratio": (OFF, 4, 2, 1.5, 1),
-    "min_namesake_share": (OFF, 0.75, 0.5, 0.25, 0.1),
-    "min_ambiguous_links": (2, 4, 8, 16, OFF),
 }
 _FIGURES = ("Precision", "Recall", "F1", "Obama: right", "Wrong")
 

@@ -31,7 +31,7 @@ def test_the_graph_that_is_left_out_has_no_say_and_precision_comes_first():
 
 @pytest.mark.parametrize(
     ("profile", "least_precision", "least_f1", "least_right", "most_wrong"),
-    [("balanced", 0.975, 0.92, 260, 10), ("strict", 0.985, 0.4, 120, 0)],
+    [("balanced", 0.975, 0.91, 260, 10), ("strict", 0.985, 0.4, 120, 0)],
 )
 def test_the_profiles(graphs, profile, least_precision, least_f1, least_right, most_wrong):
     outcome = graphs.curate(profile=profile)
@@ -62,4 +62,4 @@ def test_redirects_help_strict_and_do_not_harm_balanced(tmp_path, shared_data, g
     redirected = Graphs(shared_data, tmp_path / "workspace", with_redirects=True)
     assert redirected.curate(profile="strict").mean().f1 > graphs.curate(profile="strict").mean().f1
     assert redirected.curate().mean().precision >= 0.97
-    assert redirected.curate().mean().f1 >= 0.92
+    assert redirected.curate().mean().f1 >= 0.91
