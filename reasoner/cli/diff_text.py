@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from reasoner.cli import output
+from reasoner.diffs.sources import MOST_TRACED
 from reasoner.language.packs import DEFAULT_PACKS
 from reasoner.language.prefixes import shorten
 
@@ -64,6 +65,9 @@ class _Text:
             yield from changes
         yield from self._links("Links gained", report["gained"])
         yield from self._links("Links lost", report["lost"])
+        causes = [*report["gained"]["by_cause"], *report["lost"]["by_cause"]]
+        if sum(counts[:2]) > MOST_TRACED and any("derived" in row["cause"] and not row["sources"] for row in causes):
+            yield f"\nSources are traced for at most {MOST_TRACED:,} inferred links; `explain` shows the others."
         yield from self._sets("Sets merged", "from", report["merged"])
         yield from self._sets("Sets split", "into", report["split"])
         if new["run"] and (causes := report["lost"]["by_cause"] or report["gained"]["by_cause"]):
@@ -115,7 +119,9 @@ class _Text:
         yield from _more(sets["count"] - len(sets["sets"]), "set", "  ")
 
     def _cause(self, row: Report) -> str:
-        sources = [name + self._fates["sources"].get(name, "") for name in row["sources"][:_NAMED_SOURCES]]
+        fates = self._fates["sources"]
+        changed_first = sorted(row["sources"], key=lambda name: name not in fates)
+        sources = [name + fates.get(name, "") for name in changed_first[:_NAMED_SOURCES]]
         sources += _more(len(row["sources"]) - _NAMED_SOURCES, "source", "")
         origin = f" from {', '.join(sources)}" if sources else ""
         return f"{row['cause']} by {row['rule']}{self._fates['rules'].get(row['rule'], '')}{origin}"

@@ -75,7 +75,9 @@ _command("sets", "write_sets", False, "Each IRI with the name of its identity se
 _command("links", "write_links", True, "The accepted links. N-Triples by default; also --format sssom or alignment.")
 _command("rejected", "write_verdicts", True, "Rejected links and rotten IRIs; as a table, with their rules.")
 _command("triples", "write_graph", True, "Asserted and derived statements. N-Triples by default.")
-_command("smushed", "write_smushed", True, "The statements, with each IRI replaced by its set's name.")
+_command(
+    "smushed", "write_smushed", True, "The statements, with each IRI replaced by its set's name, and no owl:sameAs."
+)
 
 
 @app.command()

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from reasoner.diffs.sides import Sides, accepting_relations
+from reasoner.diffs.sources import trace_sources
 from reasoner.engine.provenance import SQL_ORIGIN
 from reasoner.engine.saved import SavedRun
 from reasoner.proofs.audit import create_audit, origins_table
@@ -77,6 +78,7 @@ def _audit(sides: Sides, run: SavedRun, links: str) -> str:
     """The run's audit of these links, with the rule that accepts each, and whether it does so despite a verdict."""
     among = sides.copied(sides.new_run, links)
     create_audit(run, among)
+    trace_sources(run)
     accepted = " UNION ALL ".join(
         f"SELECT c0, c1, why, {rank} AS rank FROM {run.table(name).sql} SEMI JOIN {among} USING (c0, c1)"
         for rank, name in enumerate(accepting_relations(run))

@@ -35,7 +35,7 @@ class Sides:
 
     def __init__(self, old: OpenRun | None, new: OpenRun) -> None:
         self.database = new.saved.database
-        self.old_run, self.new_run = old and old.saved, new.saved
+        self.old_run, self.new_run = old.saved if old else None, new.saved
         self._scratch = new.scratch
         self.new = Side(_links(new.saved), members(new.saved), preferred_names(new.saved))
         nothing = empty_table(2).sql

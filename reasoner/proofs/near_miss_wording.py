@@ -8,6 +8,7 @@ from reasoner.engine.saved import SavedRun
 from reasoner.language.printing import format_atom, format_expression
 from reasoner.language.syntax import Atom, Expression, variables_in
 from reasoner.proofs.attempts import Attempt, Failure
+from reasoner.proofs.grounds import Grounds
 from reasoner.proofs.near_misses import NearMisses
 from reasoner.proofs.steps import Fact
 from reasoner.proofs.wording import fact_text, proofs_of
@@ -15,7 +16,6 @@ from reasoner.proofs.wording import fact_text, proofs_of
 _SHOWN_STATEMENTS = 6
 _NAMED_RULES = 8
 _LONGEST_NOTE = 80
-_STATEMENTS = ("triple", "quad", "in_graph")
 
 Node = dict[str, Any]
 
@@ -43,6 +43,7 @@ def near_miss_lines(found: NearMisses, run: SavedRun, prefixes: Mapping[str, str
 class _Wording:
     def __init__(self, found: NearMisses, run: SavedRun, prefixes: Mapping[str, str], as_text: bool) -> None:
         self._found, self._run, self._prefixes, self._as_text = found, run, prefixes, as_text
+        self._grounds = Grounds(run, found.steps)
 
     def fields(self) -> Node:
         found = self._found
@@ -86,7 +87,7 @@ class _Wording:
     def _fact(self, fact: Fact, about: Sequence[int | None]) -> Node:
         """With the statements under it that mention the goal's terms; with all of them, if its relation is `@brief`."""
         is_brief = fact.predicate in self._run.program.brief
-        own = [item for item in self._statements(fact) if is_brief or set(item.ids[::2]) & set(about)]
+        own = [item for item in self._grounds.statements(fact) if is_brief or set(item.ids[::2]) & set(about)]
         return self._origin(fact) | _present(statements=[self._origin(item) for item in own[:_SHOWN_STATEMENTS]])
 
     def _origin(self, fact: Fact) -> Node:
@@ -95,14 +96,6 @@ class _Wording:
         if step is None:
             return {"fact": text}
         return {"fact": text, "rule": step.rule.name} if step.rule else {"fact": text, "source": step.sources[0]}
-
-    def _statements(self, root: Fact) -> list[Fact]:
-        steps, seen, pending = self._found.steps, dict[Fact, None](), [root]
-        while pending:
-            if (fact := pending.pop()) not in seen and fact in steps:
-                seen[fact] = None
-                pending += reversed(steps[fact].premises)
-        return [fact for fact in seen if fact != root and fact.predicate in _STATEMENTS and not steps[fact].rule]
 
 
 def _is_as_written(condition: Expression) -> bool:

@@ -52,6 +52,8 @@ def near_misses(run: SavedRun, goal: Goal, levels: int | None = None) -> NearMis
     ranked = _ranked(finder.tried, run)
     best = max(map(_closeness, ranked), default=0)
     near = [item for item in ranked if _closeness(item) >= _RUNNER_UP * best]
+    # A rule for a kind of data that the run does not have is no runner-up.
+    near[1:] = [item for item in near[1:] if not _is_idle(item.rule, run)]
     result.closest = near[: _SHOWN_RULES if best or goal.predicate != "same" else 1]
     result.is_between_sets = goal.predicate == "same" and any(
         set(item.goal.ids) != set(goal.ids) for item in result.closest
@@ -225,6 +227,8 @@ def _pruned(attempts: Sequence[Attempt], run: SavedRun) -> Iterator[Attempt]:
         yield item
         for failure in item.failures:
             failure.closest = _ranked(failure.closest, run)[:1]
+            if failure.goal and failure.goal.predicate == "same" and not any(map(_closeness, failure.closest)):
+                failure.closest = []  # it would only say that nothing states owl:sameAs
             yield from _pruned(failure.closest, run)
 
 

@@ -48,6 +48,7 @@ class Details:
     is_cut: bool = False
     is_brief: bool = False
     is_statement: bool = False
+    is_about_values: bool = False
     size: int = 1
     closing_lines: tuple[str, ...] = ()
     more_fields: Mapping[str, object] = field(default_factory=dict)
@@ -94,7 +95,8 @@ def _statements(root: Proof) -> list[Proof]:
     while pending:
         if (node := pending.pop()) not in found:
             found[node] = None
-            pending += reversed(node.premises)
+            skips = node._details.is_brief
+            pending += (item for item in reversed(node.premises) if not (skips and item._details.is_about_values))
     return [node for node in found if node._details.is_statement or node._details.is_cut]
 
 

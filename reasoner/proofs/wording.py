@@ -7,6 +7,7 @@ from reasoner.language.predicates import READ_ONLY
 from reasoner.language.prefixes import shorten
 from reasoner.language.printing import format_atom, format_expression
 from reasoner.language.syntax import GRAPH_AGGREGATES, Call, Rule, Variable, variables_in
+from reasoner.proofs.grounds import is_about_values
 from reasoner.proofs.proof import Details, Proof
 from reasoner.proofs.steps import Fact, Step
 from reasoner.terms import Kind, kind_of
@@ -72,6 +73,7 @@ def _proof(
         aggregate=_aggregate_note(rule, step),
         is_chain=step.in_closure and len(premises) == 2,
         is_brief=is_brief,
+        is_about_values=is_about_values(fact, texts),
         size=1 + sum(premise._details.size for premise in premises),
     )
     return Proof(full, True, rule.name, rule.doc, None, premises, absent, conditions, details)

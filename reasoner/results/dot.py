@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from reasoner.engine.database import sql_integers
 from reasoner.engine.saved import SavedRun
@@ -34,9 +34,12 @@ def proof_dot(proof: Proof) -> str:
         elif node.holds:
             label, look = _text(fact, f"by {node.rule}" if node.rule else node.comment, *details.checks), ""
         else:
-            label, look = _text(f"not {fact}", node.comment, *details.closing_lines), ", color=red"
+            label, look = _text(f"not {fact}", node.comment), ", color=red"
         lines.append(f"{name} [label={label}, tooltip={_text(node.comment or node.fact, wrap=False)}{look}]")
         lines += (f"{names[premise]} -> {name}" for premise in dict.fromkeys(node.premises))
+    if closest := proof._details.closing_lines:
+        lines.append(f"closest [label={_listing(closest)}, fontname=monospace, style=dashed]")
+        lines.append(f"closest -> {names[proof]} [style=dashed]")
     return _graph("proof", lines)
 
 
@@ -73,6 +76,11 @@ def set_dot(run: SavedRun, term: str, prefixes: Mapping[str, str]) -> str:
 
 def _graph(name: str, lines: list[str]) -> str:
     return "".join([f"digraph {name} {{\n", *(f"  {line};\n" for line in lines), "}"])
+
+
+def _listing(lines: Sequence[str]) -> str:
+    """Flush left and unwrapped, so that a tree keeps its shape. Graphviz joins the strings on either side of a plus."""
+    return " + ".join(_text(line, wrap=False)[:-1] + '\\l"' for line in lines)
 
 
 def _text(*paragraphs: str, wrap: bool = True) -> str:

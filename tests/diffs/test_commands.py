@@ -130,3 +130,44 @@ def test_the_text_is_bounded_and_an_unclosed_same_has_sets_too(samewise, tmp_pat
     assert "400 lost" in text and "and 191 more parts" in text and "and 191 more sets" in text
     assert len(text.splitlines()) < 60
     assert len(report(samewise, "diff")["split"]["sets"]) == 201
+
+
+@pytest.mark.parametrize(
+    ("rule", "edit"),
+    [
+        ("inverse-functional", ":mbox a owl:InverseFunctionalProperty ."),
+        ("link-key", ":P owl:hasKey (:name) ."),
+        ("functional-by-same-subject", ":kid owl:sameAs :child ."),
+    ],
+)
+def test_an_inferred_link_names_the_source_that_changed(samewise, tmp_path, rule, edit):
+    files = {
+        "left.ttl": ':a a :P; :name "Ada"; :mbox "m" . :kid :mother :a . :mother a owl:FunctionalProperty .',
+        "right.ttl": ':b a :P; :name "Ada"; :mbox "m" . :child :mother :b .',
+        "other.ttl": ':z :name "Ada" .',
+        "third.ttl": ":x :p :y .",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(PREFIXES + text)
+    packs = ("--rules", "identity", "--rules", "functional", "--rules", "linkkeys")
+    samewise("saturate", *files, *packs)
+    (tmp_path / "third.ttl").write_text(PREFIXES + edit)
+    samewise("saturate", "third.ttl", *packs)
+    assert f"2 derived by {rule} from third.ttl (changed), left.ttl, right.ttl\n" in samewise("diff").stdout
+    samewise("sources", "--remove", "third.ttl")
+    lost = report(samewise, "saturate", *packs, "--dry-run")["lost"]
+    assert ("no longer derived", rule, ["left.ttl", "right.ttl", "third.ttl"], 2) in causes(lost)
+
+
+def test_a_key_link_does_not_name_a_source_that_only_has_the_same_text(samewise, tmp_path):
+    files = {"first.ttl": ':a a :P; :name "Ada"; :born 1 .', "x.ttl": ':x a :P; :name "Ada"; :born 2 .'}
+    files["y.ttl"] = ':y a :P; :name "Ada"; :born 2 .'
+    for name, text in files.items():
+        (tmp_path / name).write_text(PREFIXES + text)
+    fields = (f"key_field(p, ?{end}, :{path}, words, ?{path})" for end in "ab" for path in ("name", "born"))
+    write_rules(tmp_path, f'key_class(p, :P) . #[name("key")] link(?a, ?b) :- {", ".join(fields)}, ?a != ?b .')
+    gained = report(samewise, "saturate", *files, "--with", "own.dl", "--dry-run")["gained"]
+    assert causes(gained) == [("derived", "key", ["x.ttl", "y.ttl"], 2)]
+    samewise("saturate", *files, "--with", "own.dl")
+    assert "first.ttl" not in samewise("explain", ":x", ":y").stdout
+    assert ":a," not in samewise("explain", "--fact", "link(:x, :x)", status=1).stdout

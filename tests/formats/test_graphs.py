@@ -72,6 +72,14 @@ def test_a_drawn_proof_has_every_step_and_keeps_data_as_text(run):
     assert any(r"[\\\\N &amp;lt;" in label for label in labels.values())
 
 
+def test_a_drawn_no_keeps_each_line_of_what_came_closest(run):
+    proof = explain(run.saved, *run.pair(EX + "a", EX + "code"), run.prefixes, closest=True)
+    (graph,) = pydot.graph_from_dot_data(proof_dot(proof))
+    (box,) = graph.get_node("closest")
+    assert "FAILS" in box.get_label() and box.get_label().count("\\l") == len(str(proof).split("\n")) - 2
+    assert [(edge.get_source(), edge.get_destination()) for edge in graph.get_edges()] == [("closest", "n0")]
+
+
 def test_a_drawn_set_shows_what_was_cut_from_it(run):
     _, edges = drawn(set_dot(run.saved, f"<{EX}a>", run.prefixes))
     assert [(a, b, edge.get("label"), edge.get("style")) for a, b, edge in edges] == [

@@ -129,3 +129,12 @@ def test_all_that_is_said_of_a_missing_fact_is_true(tmp_path, seed):
     for question in chance.sample([question for question in questions if not holds(question)], 10):
         for attempt in json.loads(result.run.explain_fact(question).to_json())["closest"]:
             check(attempt)
+
+
+def test_rules_for_absent_kinds_of_data_are_no_runners_up(tmp_path):
+    data = """:row owl:annotatedSource :a; owl:annotatedTarget :b; owl:annotatedProperty :broader;
+        <https://w3id.org/sssom/mapping_justification> :byHand ."""
+    rules = [
+        item["rule"] for item in answer(saturate(tmp_path, data, with_rules="").run.explain(":a", ":b"))["closest"]
+    ]
+    assert rules[0] == "sssom-mapping" and "alignment-equivalence" not in rules
