@@ -108,7 +108,8 @@ def test_a_part_too_large_for_minimum_cuts_is_parted_too(monkeypatch, seed):
 def test_rules_that_copy_along_same_do_not_widen_the_cut(tmp_path):
     turtle = ":a owl:sameAs :b ; owl:differentFrom :d . :b owl:sameAs :a, :c . :c owl:sameAs :d . :d owl:sameAs :c ."
     result = _run(tmp_path, turtle, with_rules=["owl2rl"])
-    assert (result.sets(), result["inconsistent"]) == (["a b", "c d"], set())
+    assert result.sets() == ["a b", "c d"]
+    assert result["inconsistent"] == {("eq-diff1", "a"), ("eq-diff1", "d")}
 
 
 def test_a_users_rules_still_stratify(tmp_path):
