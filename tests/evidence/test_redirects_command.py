@@ -45,7 +45,7 @@ def sets(samewise):
     "content",
     [
         f"{A}\t{B}".encode(),
-        gzip.compress(f"from\tto\n{A}\t{B}\n".encode()),
+        gzip.compress(f"from\tto\n{A}\t{B}\n".encode(), mtime=0),
         f'Redirects\r\n\r\nfrom,to\r\n"{A}",{B}\r\n,\r\n'.encode("utf-8-sig"),
         f'sep=;\nTarget;Status;Source\n"{B}";301;{A}\n;200;{A}\n'.encode("utf-16"),
         f"# a comment\n<{A}>\t<{B}>\t302 Found\n".encode(),

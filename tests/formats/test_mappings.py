@@ -60,7 +60,7 @@ def standing(desk):
     "content",
     [
         EMBEDDED.encode(),
-        gzip.compress(EMBEDDED.encode()),
+        gzip.compress(EMBEDDED.encode(), mtime=0),
         resaved("\t").encode("utf-16"),
         resaved(",").encode("utf-8-sig"),
         resaved(";").replace("0.9", "0,9").encode("cp1252"),

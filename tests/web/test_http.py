@@ -119,7 +119,7 @@ def test_a_silent_host_is_not_asked_for_every_document():
 @pytest.mark.parametrize(
     ("reply", "error"),
     [
-        ((200, {"Content-Encoding": "gzip"}, gzip.compress(bytes(100_000))), "larger than"),
+        ((200, {"Content-Encoding": "gzip"}, gzip.compress(bytes(100_000), mtime=0)), "larger than"),
         ((302, {"Location": "/doc"}, ""), "redirects"),
         ((302, {"Location": "http://127.0.0.1:x/"}, ""), "bad URL"),
         ((500, {}, "\x1b[2Jboom"), "Error: [2Jboom"),
@@ -146,7 +146,7 @@ def test_any_rdf_syntax_is_read_whatever_its_media_type(body):
 
 
 @pytest.mark.parametrize(
-    "body", [b"<!doctype html>", b"<a> <b>", b'{"@context": "file:///none", "@id": "x:a"}', gzip.compress(b"")]
+    "body", [b"<!doctype html>", b"<a> <b>", b'{"@context": "file:///none", "@id": "x:a"}', gzip.compress(b"", mtime=0)]
 )
 def test_what_is_not_rdf_is_an_error(body):
     with pytest.raises(FetchError, match=r"a\.test"):
