@@ -1,0 +1,86 @@
+"""What the parts of `federate` hand to each other. Terms are N-Triples text, and a source is its endpoint's URL."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from fetchers.web.model import Statement
+
+
+@dataclass(frozen=True)
+class PropertyProfile:
+    """`multiplicities` tells how many of the sampled instances have each number of values, from 1 up."""
+
+    iri: str
+    multiplicities: Mapping[int, int]
+    # The classes and datatypes of its values, in the same source.
+    ranges: Sequence[str]
+
+
+@dataclass(frozen=True)
+class ClassProfile:
+    iri: str
+    instances: int
+    sampled: int
+    properties: Sequence[PropertyProfile]
+
+
+@dataclass(frozen=True)
+class ClassLink:
+    """In the sample, `count` statements lead from an instance of `origin` to one of `target` in another source."""
+
+    origin: str
+    property: str
+    target: str
+    source: str
+    count: int
+
+
+@dataclass(frozen=True)
+class Profile:
+    """An extended molecule template for each class of one source."""
+
+    source: str
+    made_at: str
+    classes: Sequence[ClassProfile]
+    links: Sequence[ClassLink]
+    # Its statements on corresponding classes and properties, and the descriptions of a sample of its linked instances.
+    statements: Sequence[Statement]
+    # The other sources that `links` and the sample take into account.
+    partners: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Gap:
+    """What the first source has for one subject and property that a query needs. The rules judge if it is enough."""
+
+    subject: str
+    classes: frozenset[str]
+    property: str
+    values: frozenset[str]
+
+
+@dataclass(frozen=True)
+class Addition:
+    """A statement in the first source's terms, and the one that another source made."""
+
+    statement: Statement
+    source: str
+    original: Statement
+    # Accepted links from the subject to the original's, and likewise for a translated object: (a, b, rule or source).
+    subject_links: Sequence[tuple[str, str, str]]
+    object_links: Sequence[tuple[str, str, str]]
+    # The name of the rule that made the two properties correspond.
+    mapping: str
+
+
+@dataclass(frozen=True)
+class Visit:
+    """What became of one source. `reason` says why it was skipped or failed."""
+
+    source: str
+    status: str  # asked, skipped or failed
+    reason: str
+    subjects: int
+    requests: int
+    added: int
+    queries: Sequence[str]
