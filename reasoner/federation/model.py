@@ -84,3 +84,53 @@ class Visit:
     requests: int
     added: int
     queries: Sequence[str]
+
+
+# A property of the first source, for the subjects of one of its classes. None stands for a subject of no known class.
+Want = tuple[str | None, str]
+
+
+@dataclass(frozen=True)
+class Route:
+    """Where to ask for more values. With `inverse`, the subject is the object of the source's `property`."""
+
+    source: str
+    property: str
+    inverse: bool
+    # The name of the rule that made the two properties correspond.
+    mapping: str
+    # 1 for a source that is linked to the first, 2 for one that is only linked to such a source, and so on.
+    depth: int
+    # The sources at the depth before, whose links lead here.
+    via: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Need:
+    """A subject with fewer than `expected` values is incomplete. The routes are in the order in which to ask."""
+
+    expected: int
+    routes: Sequence[Route]
+    # Why each source that has no route is not relevant.
+    irrelevant: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Correspondence:
+    """A class or property of the first source, and what `source` calls it."""
+
+    kind: str  # class or property
+    term: str
+    source: str
+    other: str
+    inverse: bool
+    rule: str
+    proposed: bool
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What the rules decided. Every `Want` that was asked for has a `Need`."""
+
+    needs: Mapping[Want, Need]
+    correspondences: Sequence[Correspondence]
