@@ -70,9 +70,7 @@ def extract(
         raise SamewiseError("the keys and the JSON report cannot both go to standard output; add -o FILE")
     format = formats.format_for(destination, format)
     if destination and destination.suffix == ".dl" and destination.stem in DEFAULT_PACKS:
-        raise SamewiseError(
-            f"a file named {destination.name} would replace the shipped rules of that name; try keys.dl"
-        )
+        raise SamewiseError(f"{destination.name} is the name of a file of shipped rules; try keys.dl")
     if destination and destination.is_file():
         if any(Path(name).is_file() and destination.samefile(name) for name in (left, right, reference or "")):
             raise SamewiseError(f"{destination} is an input, and would be overwritten; name another file")
