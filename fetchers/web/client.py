@@ -61,6 +61,25 @@ class Client:
         finally:
             self._update_profiles(work)
 
+    def select(self, endpoint: Endpoint, query: str) -> list[dict[str, str]]:
+        """The rows of one answer to a SELECT query. It is not repeated, and a row cap may have cut it."""
+        rows: list[dict[str, str]] = []
+
+        async def job(emit: Emit[list[dict[str, str]]]) -> None:
+            peer = self._peer(endpoint)
+            await probes.diagnose(peer)
+            if not peer.fits(query):
+                raise FetchError(f"{endpoint.url}: the query is too long for an endpoint that takes only GET")
+            await emit((await peer.select(query, may_be_slow=True)).rows)
+
+        try:
+            self._bridge.run(job, rows.extend, None, backlog=1)
+        except Failure as failure:
+            raise FetchError(f"{endpoint.url}: {failure}") from None
+        finally:
+            self._update_profiles([endpoint])
+        return rows
+
     def select_all(
         self,
         endpoint: Endpoint,

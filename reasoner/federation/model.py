@@ -47,6 +47,8 @@ class Profile:
     statements: Sequence[Statement]
     # The other sources that `links` and the sample take into account.
     partners: Sequence[str]
+    # Where it is less than exact, and why.
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

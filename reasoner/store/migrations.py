@@ -23,6 +23,8 @@ _STEPS = (
     (
         """verdicts (id INTEGER PRIMARY KEY, kind TEXT NOT NULL, a TEXT NOT NULL, b TEXT NOT NULL,
             author TEXT NOT NULL, note TEXT NOT NULL, recorded_at TEXT NOT NULL, withdrawn_at TEXT)""",
+        """profiles (source TEXT PRIMARY KEY, profile TEXT NOT NULL, run INTEGER NOT NULL,
+            sets_digest TEXT NOT NULL)""",
     ),
 )
 FORMAT_VERSION = len(_STEPS)
