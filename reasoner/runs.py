@@ -85,11 +85,15 @@ def drafted(
     omitted_sources: Collection[str] = (),
     from_scratch: bool = False,
     previous: Draft | None = None,
+    unstored: Collection[tuple[str, str, str, str]] = (),
 ) -> Iterator[Draft]:
-    """Reuses what it can of a kept run, or of the `previous` draft of these rules, which must still be open."""
+    """Reuses what it can of a kept run, or of the `previous` draft of these rules, which must still be open.
+
+    `unstored` has statements that only this draft sees, each with its source: an endpoint's URL, or a name.
+    """
     start = perf_counter()
     with catalog.staging() as folder, _reporting_faults("the run is not saved"):
-        inputs, prefixes = _inputs(catalog, supplied, omitted_sources), catalog.prefixes()
+        inputs, prefixes = _inputs(catalog, supplied, omitted_sources, unstored), catalog.prefixes()
         sources, fetched = inputs.sources, inputs.fetched
         basis, kept, earlier = reruns.basis(inputs, limits), None, None
         if previous and previous.basis == basis:
@@ -152,13 +156,18 @@ def successive_drafts(
 
 
 def _inputs(
-    catalog: Catalog, supplied: Mapping[str, Collection[Sequence[str]]], omitted_sources: Collection[str]
+    catalog: Catalog,
+    supplied: Mapping[str, Collection[Sequence[str]]],
+    omitted_sources: Collection[str],
+    unstored: Collection[tuple[str, str, str, str]] = (),
 ) -> saturation.Inputs:
     """All that a run reads from the workspace. Whatever else it read would go unnoticed by a rerun."""
     sources = [source for source in catalog.sources() if source.name not in omitted_sources]
     log = FetchLog(catalog)
-    facts = {**_remote_sources(sources, log), **passes.supplied_verdicts(catalog), **supplied}
-    return saturation.Inputs(sources, log.statements(), facts)
+    endpoints = {name for *_, name in unstored if name.startswith(("http://", "https://"))}
+    facts = {**_remote_sources(sources, log, endpoints), **passes.supplied_verdicts(catalog), **supplied}
+    fetched = log.statements()
+    return saturation.Inputs(sources, sorted({*fetched, *unstored}) if unstored else fetched, facts)
 
 
 def _source_versions(inputs: saturation.Inputs, log: FetchLog) -> list[dict[str, Any]]:
@@ -206,9 +215,11 @@ def saturate_and_update(
         folder.mkdir()
 
 
-def _remote_sources(sources: Sequence[Source], log: FetchLog) -> dict[str, list[tuple[str, ...]]]:
+def _remote_sources(
+    sources: Sequence[Source], log: FetchLog, endpoints: Collection[str]
+) -> dict[str, list[tuple[str, ...]]]:
     asked = log.sources()
-    urls = {item.name: item.name for item in asked if not item.is_schema}
+    urls = {item.name: item.name for item in asked if not item.is_schema} | {url: url for url in sorted(endpoints)}
     for source in sources:
         kind, _, url = source.location.partition(" ")
         if kind == "endpoint":
