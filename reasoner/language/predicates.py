@@ -23,7 +23,7 @@ BUILT_IN = {
     "distrusted_clue": ("?kind", "?property", "?clue"),
     "ignored_value": ("?where", "?value", "?reason"),
 }
-# Facts about the workspace and from `resolve`. Only a program that uses one with this arity gets them.
+# Facts about the workspace and from commands. Only a program that uses one with this arity gets them.
 SUPPLIED = {
     "endpoint_source": 2,
     "schema_source": 1,
@@ -33,6 +33,14 @@ SUPPLIED = {
     "resolve_inferred": 2,
     "curator_verdict": 6,
     "verdict_graph": 3,
+    "federation_first": 1,
+    "federation_source": 1,
+    "federation_wanted": 2,
+    "federation_mapping": 3,
+    "profile_class": 4,
+    "profile_multiplicity": 5,
+    "profile_link": 6,
+    "profile_statement": 4,
 }
 READ_ONLY = ("quad", "in_graph")
 
