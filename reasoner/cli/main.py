@@ -17,6 +17,7 @@ from reasoner.cli import (
     loading,
     options,
     output,
+    profiles,
     query,
     redirects,
     resolve,
@@ -57,6 +58,7 @@ app.add_typer(contexts.app, name="contexts")
 app.add_typer(endpoints.app, name="endpoints")
 app.add_typer(export.app, name="export")
 app.add_typer(linkkeys.app, name="linkkeys")
+app.add_typer(profiles.app, name="profiles")
 app.add_typer(redirects.app, name="redirects")
 app.add_typer(rules.app, name="rules")
 app.add_typer(verdicts.app, name="verdict")
