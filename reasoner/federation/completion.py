@@ -133,29 +133,39 @@ class Completer:
         """The cheaper steps come first, so that the rules seldom judge more than once."""
         fillings = [filling for _, filling in sorted(self._fillings.items())]
         while True:
-            work = Work()
-            for filling in fillings:
-                self._fill(filling, work)
+            if self._fill_all(fillings):
+                continue
             values = {value for filling in fillings for value, _, _ in filling.candidates if _is_iri(value)}
-            if work := work or self._links_to_check(fillings):
-                self._progress(f"asking {', '.join(sorted(work.terms))}")
-                self._sources.fetch(work)
+            if work := self._links_to_check(fillings):
+                self._fetch(work)
             elif not self._names.probe(values):
                 self._progress("judging the links")
                 if not self._links.judge(values.union(filling.gap.subject for filling in fillings)):
                     return
 
-    def _fill(self, filling: _Filling, work: Work) -> None:
-        """Works out the additions afresh, up to the first source that has yet to be asked."""
+    def _fill_all(self, waiting: Sequence[_Filling]) -> bool:
+        """Whether anything was asked, which may have changed the links of a gap that seemed filled."""
+        work, asked = Work(), False
+        while waiting := [filling for filling in waiting if not self._fill(filling, work)]:
+            self._fetch(work)
+            work, asked = Work(), True
+        return asked
+
+    def _fetch(self, work: Work) -> None:
+        self._progress(f"asking {', '.join(sorted(work.terms))}")
+        self._sources.fetch(work)
+
+    def _fill(self, filling: _Filling, work: Work) -> bool:
+        """Works out the additions afresh. False if it stopped at a source that has yet to be asked."""
         gap, values = filling.gap, set(filling.gap.values)
         filling.additions, filling.candidates = [], []
         if self._waits_for(filling, self._first, None, work):
-            return
+            return False
         fruitless = []
         for route in filling.need.routes:
             steps = [*((source, None) for source in self.routes.approach(route)), (route.source, route.property)]
             if any(self._waits_for(filling, source, property, work) for source, property in steps):
-                return
+                return False
             offers = list(self._offers(gap.subject, route))
             for alias, value, original in offers:
                 filling.candidates.append((value, alias, route))
@@ -166,7 +176,7 @@ class Completer:
                     statement = gap.subject, gap.property, name
                     filling.additions.append(Addition(statement, route.source, original, *links, route.mapping))
             if len(values) >= filling.need.expected:
-                return
+                return True
             if not offers:
                 fruitless.append(route)
         # A source that was asked later may have told what an earlier one calls the subject.
@@ -175,7 +185,8 @@ class Completer:
             likely = (alias for alias in self._links.aliases(gap.subject) if _namespace(alias) in namespaces)
             if terms := self._sources.unasked(route.source, likely, route.property):
                 work.add(route.source, terms, [route.property])
-                return
+                return False
+        return True
 
     def _waits_for(self, filling: _Filling, source: str, property: str | None, work: Work) -> bool:
         """Whether the source must first be asked about the subject, for the property or else just for links."""
@@ -190,7 +201,7 @@ class Completer:
                 or self._links.is_linked_in_workspace(term)
                 or (source != self._first and self._sources.statements(source, term))
             ]
-        filling.visited.add((source, property))
+        filling.visited |= {(source, property), (source, None)}
         self._subjects[source].add(subject)
         work.add(source, terms, [property] if property else [])
         return bool(terms)

@@ -103,7 +103,7 @@ class Route:
     mapping: str
     # 1 for a source that is linked to the first, 2 for one that is only linked to such a source, and so on.
     depth: int
-    # The sources at the depth before, whose links lead here.
+    # The sources whose links lead here, from the first source outwards.
     via: Sequence[str]
 
 

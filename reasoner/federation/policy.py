@@ -78,7 +78,8 @@ def _needs(run: SavedRun, wanted: Collection[Want], sources: Collection[str]) ->
         if _text(source) not in sources:
             raise SamewiseError(f"the rules derive `federation_route` to {source}, which is not among the endpoints")
         steps = _number(depth, "federation_route")
-        routes[kind, name].append(Route(_text(source), other, _holds(inverse), _text(rule), steps, via[kind, source]))
+        way = _way_to(_text(source), kind, via)
+        routes[kind, name].append(Route(_text(source), other, _holds(inverse), _text(rule), steps, way))
     expected: dict[Want, int] = defaultdict(int)
     for kind, name, values in _decided(run, "federation_expected"):
         expected[kind, name] = max(expected[kind, name], _number(values, "federation_expected"))
@@ -87,6 +88,13 @@ def _needs(run: SavedRun, wanted: Collection[Want], sources: Collection[str]) ->
         reasons[kind, name][_text(source)] = _text(reason)
     keys = {want: (want[0] or _ANY_CLASS, want[1]) for want in wanted}
     return {want: Need(expected[key], routes[key], reasons[key]) for want, key in keys.items()}
+
+
+def _way_to(source: str, kind: str, via: dict[tuple[str, str], list[str]]) -> list[str]:
+    backwards = [source]
+    for step in backwards:
+        backwards += [before for before in via.get((kind, step), ()) if before not in backwards]
+    return backwards[:0:-1]
 
 
 def _correspondences(run: SavedRun) -> list[Correspondence]:
