@@ -1,7 +1,9 @@
 """Asks the rules which sources can complete which properties."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 
 from fetchers.web.model import Statement
 from reasoner import runs
@@ -10,6 +12,7 @@ from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
 from reasoner.federation.model import Correspondence, Need, Plan, Profile, Route, Want
 from reasoner.language.rulebook import Rulebook
+from reasoner.results.sets import identity_sets
 from reasoner.results.texts import facts_of
 from reasoner.store.catalog import Catalog
 from reasoner.terms import XSD, literal, split_literal
@@ -19,7 +22,8 @@ PACK = "federation"
 _ANY_CLASS = "<any>"
 _DECISIONS = {
     "federation_correspondence": 7,
-    "federation_route": 8,
+    "federation_route": 7,
+    "federation_merit": 5,
     "federation_via": 3,
     "federation_expected": 3,
     "federation_irrelevant": 4,
@@ -43,6 +47,7 @@ def plan(
         "federation_first": [(literal(first_source),)],
         "federation_wanted": sorted({(kind or _ANY_CLASS, name) for kind, name in wanted}),
         "federation_mapping": sorted(mappings),
+        "federation_run_set": _sets_of_latest_run(catalog, profiles),
     }
     with runs.drafted(catalog, rulebook, facts, memory, Limits(), lambda _: None) as draft:
         return Plan(_needs(draft.saved, wanted, {item.source for item in profiles}), _correspondences(draft.saved))
@@ -68,21 +73,33 @@ def _profile_facts(profiles: Sequence[Profile]) -> dict[str, Collection[Sequence
     return dict(facts)
 
 
+def _sets_of_latest_run(catalog: Catalog, profiles: Sequence[Profile]) -> list[tuple[str, str]]:
+    record = catalog.latest_run()
+    if record is None:
+        return []
+    sampled = {term for profile in profiles for s, _, o in profile.statements for term in (s, o)}
+    with runs.opened(record) as run:
+        return [
+            (term, _integer(number))
+            for number, iris in enumerate(identity_sets(run.saved))
+            for term in sorted(sampled.intersection(f"<{iri}>" for iri in iris))
+        ]
+
+
 def _needs(run: SavedRun, wanted: Collection[Want], sources: Collection[str]) -> dict[Want, Need]:
     via: dict[tuple[str, str], list[str]] = defaultdict(list)
     for kind, source, before in _decided(run, "federation_via"):
         via[kind, source].append(_text(before))
     routes: dict[Want, list[Route]] = defaultdict(list)
-    ranked = sorted(_decided(run, "federation_route"), key=lambda row: _number(row[2], "federation_route"))
-    for kind, name, _, source, other, inverse, rule, depth in ranked:
+    for kind, name, source, other, inverse, rule, depth in _ranked_routes(run):
         if _text(source) not in sources:
             raise SamewiseError(f"the rules derive `federation_route` to {source}, which is not among the endpoints")
-        steps = _number(depth, "federation_route")
+        steps = math.ceil(_number(depth, "federation_route"))
         way = _way_to(_text(source), kind, via)
         routes[kind, name].append(Route(_text(source), other, _holds(inverse), _text(rule), steps, way))
     expected: dict[Want, int] = defaultdict(int)
     for kind, name, values in _decided(run, "federation_expected"):
-        expected[kind, name] = max(expected[kind, name], _number(values, "federation_expected"))
+        expected[kind, name] = max(expected[kind, name], math.ceil(_number(values, "federation_expected")))
     reasons: dict[Want, dict[str, str]] = defaultdict(dict)
     for kind, name, source, reason in _decided(run, "federation_irrelevant"):
         reasons[kind, name][_text(source)] = _text(reason)
@@ -95,6 +112,20 @@ def _way_to(source: str, kind: str, via: dict[tuple[str, str], list[str]]) -> li
     for step in backwards:
         backwards += [before for before in via.get((kind, step), ()) if before not in backwards]
     return backwards[:0:-1]
+
+
+def _ranked_routes(run: SavedRun) -> list[tuple[str, ...]]:
+    merits: dict[tuple[str, ...], dict[float, float]] = defaultdict(dict)
+    for *key, criterion_term, score_term in _decided(run, "federation_merit"):
+        criterion, score = (_number(term, "federation_merit") for term in (criterion_term, score_term))
+        scores = merits[tuple(key)]
+        scores[criterion] = max(score, scores.get(criterion, score))
+    criteria = sorted({criterion for scores in merits.values() for criterion in scores})
+
+    def order(route: tuple[str, ...]) -> tuple[list[float], str]:
+        return [-merits[route[:3]].get(criterion, 0) for criterion in criteria], _text(route[2])
+
+    return sorted(_decided(run, "federation_route"), key=order)
 
 
 def _correspondences(run: SavedRun) -> list[Correspondence]:
@@ -120,8 +151,8 @@ def _holds(term: str) -> bool:
     return _text(term) == "true"
 
 
-def _number(term: str, relation: str) -> int:
-    try:
-        return int(_text(term))
-    except ValueError:
-        raise SamewiseError(f"the rules derive `{relation}` with {term} where a whole number belongs") from None
+def _number(term: str, relation: str) -> float:
+    with suppress(ValueError):
+        if math.isfinite(number := float(_text(term))):
+            return number
+    raise SamewiseError(f"the rules derive `{relation}` with {term} where a number belongs")

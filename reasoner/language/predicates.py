@@ -37,6 +37,7 @@ SUPPLIED = {
     "federation_source": 1,
     "federation_wanted": 2,
     "federation_mapping": 3,
+    "federation_run_set": 2,
     "profile_class": 4,
     "profile_multiplicity": 5,
     "profile_link": 6,
