@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks import accuracy, contexts, linkkeys, owl, peers, resolving, scale
+from benchmarks import accuracy, contexts, federation, federation_films, linkkeys, owl, peers, resolving, scale
 
 
 def print_row(cells: Sequence[str]) -> None:
@@ -20,7 +20,7 @@ def print_heading(*cells: str) -> None:
 
 
 def main() -> None:
-    everything = [*peers.WORKLOADS, "scale", "resolve", "owl", "linkkeys", "contexts", "accuracy"]
+    everything = [*peers.WORKLOADS, "scale", "resolve", "owl", "linkkeys", "contexts", "federation", "accuracy"]
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", default=everything, help=f"some of: {', '.join(everything)}")
     parser.add_argument("--repeats", type=int, default=3)
@@ -28,6 +28,8 @@ def main() -> None:
         "--people", type=int, nargs="+", default=linkkeys.SIZES, metavar="N", help="the sizes for linkkeys"
     )
     parser.add_argument("--baseline-pairs", type=int, metavar="N", help="for contexts, a sample instead of all pairs")
+    parser.add_argument("--books", type=int, default=federation.BOOKS, metavar="N", help="the size for federation")
+    parser.add_argument("--seed", type=int, default=1, metavar="N", help="for federation")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(everything):
         parser.error(f"no benchmark is called {', '.join(unknown)}")
@@ -64,6 +66,13 @@ def main() -> None:
         if "contexts" in arguments.parts:
             print_heading(*contexts.HEADING)
             for row in contexts.rows(Path(scratch), arguments.repeats, arguments.baseline_pairs):
+                print_row(row)
+        if "federation" in arguments.parts:
+            print_heading(*federation.HEADING)
+            for row in federation.rows(Path(scratch), arguments.books, arguments.seed):
+                print_row(row)
+            print_heading(*federation_films.HEADING)
+            for row in federation_films.rows(Path(scratch)):
                 print_row(row)
         if "accuracy" in arguments.parts:
             for heading, rows in accuracy.tables(Path(scratch)):
