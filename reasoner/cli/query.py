@@ -30,7 +30,7 @@ def query(
     from reasoner.sparql.answers import Query
     from reasoner.sparql.stored import open_copy
 
-    text = _text_of(given)
+    text = text_of(given)
     with runs.opened(options.latest_run(options.open_catalog(context, workspace))) as run:
         checked = Query(text, run.prefixes, "json" if as_json else format, destination)
         finished = run.scratch / "result"
@@ -44,7 +44,7 @@ def query(
     raise typer.Exit(0 if holds else 1)
 
 
-def _text_of(given: str) -> str:
+def text_of(given: str) -> str:
     if given == "-":
         content = sys.stdin.buffer.read()
     elif os.path.exists(given):  # noqa: PTH110 (Path.exists raises for a text too long to be a name)

@@ -33,15 +33,13 @@ class Query:
 
     def __init__(self, text: str, prefixes: Mapping[str, str], asked: str | None, output: Path | None) -> None:
         self._text = text
-        self._prefixes = {name: iri for name, iri in {"sw": SW, **prefixes}.items() if _is_valid(iri)}
+        self._prefixes = {name: iri for name, iri in {"sw": SW, **prefixes}.items() if is_valid_iri(iri)}
         gives_triples = check_query(text, self._prefixes) is ox.QueryTriples
         name = (asked or (output.suffix[1:] if output else "")).lower()
         if gives_triples:
             self._syntax = formats.choose_format("jsonld" if name == "json" else asked, output, formats.RDF_FORMATS)
-        elif name in ("xml", "srx"):
-            self._syntax = "xml"
         else:
-            self._syntax = formats.choose_format(asked, output, list(_RESULT_FORMATS))
+            self._syntax = results_syntax(asked, output)
 
     def answer(self, store: ox.Store, database: Database, path: Path) -> bool:
         """False for an ASK that does not hold."""
@@ -49,19 +47,30 @@ class Query:
             result = store.query(self._text, prefixes=self._prefixes)
             if isinstance(result, ox.QueryTriples):
                 _write_triples(result, database, self._syntax, path)
-            elif isinstance(result, ox.QuerySolutions) and self._syntax == "csv":
-                _write_csv(result, path)
             else:
-                result.serialize(path, _RESULT_FORMATS[self._syntax])
-                if self._syntax == "tsv":
-                    _escape_formulas(path)
-                _finish(path, self._syntax)
+                write_solutions(result, self._syntax, path)
         except (RuntimeError, ValueError) as error:
             raise SamewiseError(f"cannot run the query: {error}") from None
         return not isinstance(result, ox.QueryBoolean) or bool(result)
 
 
-def _is_valid(iri: str) -> bool:
+def results_syntax(asked: str | None, output: Path | None) -> str:
+    if (asked or (output.suffix[1:] if output else "")).lower() in ("xml", "srx"):
+        return "xml"
+    return formats.choose_format(asked, output, list(_RESULT_FORMATS))
+
+
+def write_solutions(result: ox.QuerySolutions | ox.QueryBoolean, syntax: str, path: Path) -> None:
+    if isinstance(result, ox.QuerySolutions) and syntax == "csv":
+        _write_csv(result, path)
+        return
+    result.serialize(path, _RESULT_FORMATS[syntax])
+    if syntax == "tsv":
+        _escape_formulas(path)
+    _finish(path, syntax)
+
+
+def is_valid_iri(iri: str) -> bool:
     try:
         ox.NamedNode(iri)
     except ValueError:

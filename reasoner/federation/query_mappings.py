@@ -1,0 +1,28 @@
+"""Reads the files of `--mappings`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from fetchers import documents, inputs, parsing
+from fetchers.errors import FetchError
+from fetchers.web.model import Statement
+from reasoner.errors import SamewiseError
+from reasoner.sparql.texts import text_of
+from reasoner.store import mappings
+
+
+def read_mappings(files: Sequence[str]) -> list[Statement]:
+    """In any format that `load` reads. The rules decide which statements are mappings."""
+    found: set[Statement] = set()
+    try:
+        with TemporaryDirectory(prefix="samewise-") as scratch:
+            for item in inputs.expand(files):
+                document = documents.fetch(item, Path(scratch), None)
+                if mappings.is_sssom(document):
+                    document = mappings.convert(item, document, Path(scratch, "table.nt"), False).document
+                quads = parsing.parse_document(document, {})
+                found.update((text_of(quad.subject), text_of(quad.predicate), text_of(quad.object)) for quad in quads)
+    except FetchError as error:
+        raise SamewiseError(f"--mappings: {error}") from None
+    return sorted(found)
