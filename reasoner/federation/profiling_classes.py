@@ -1,13 +1,16 @@
 """The classes of one source: their instances, properties, multiplicities and ranges.
 
-The server does the counting, so that few rows travel. If it cannot, statements are fetched and counted here.
+The server does the counting, so that few rows travel. If it cannot, or if a small source has so many
+classes that the counts would outnumber the statements, those are fetched and counted here.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from hashlib import sha256
 from typing import TypeVar
 
+from fetchers.errors import FetchError
 from fetchers.web.terms import SAFE_IRI, is_well_formed
 from reasoner.federation.model import ClassProfile, PropertyProfile
 from reasoner.federation.profiling_reader import Reader, Row, number, starts_with
@@ -19,6 +22,7 @@ T = TypeVar("T")
 UNTYPED = "<http://www.w3.org/2000/01/rdf-schema#Resource>"
 
 _CLASSES_PER_QUERY = 20
+_MOST_CLASSES_COUNTED_THERE = 100  # in a small source
 # The first instances of a class often come from one file, so a sample is taken at several places.
 _SLICES = 4
 _LANGUAGE_STRING, _STRING = f"<{RDF}langString>", f"<{XSD}string>"
@@ -52,46 +56,53 @@ class Survey:
     def classes(self) -> list[ClassProfile]:
         found: list[ClassProfile] = []
         left = set(self._counts)
-        for pattern, classes in self.samples:
-            with self.reader.optional("the server did not count the values"):
+        # After one failure the next query would most likely fail too, and may take as long.
+        with suppress(FetchError):
+            for pattern, classes in self.samples:
                 found += self._counted_there(pattern, classes)
                 left -= set(classes)
-                continue
-            break
         if left:
             found += self._counted_here(left)
         return sorted(found, key=lambda profile: profile.iri)
 
     def add_types(self, iris: Iterable[str]) -> None:
         if not self.is_whole:
-            for iri, _, kind in self.reader.statements("from", [RDF_TYPE], set(iris) - self.members.keys()):
+            for iri, _, kind in self.reader.statements("from", [RDF_TYPE], iris):
                 if kind in self._counts:
                     self.members[iri].add(kind)
 
     def _untyped(self, statements: str) -> str:
-        """Subjects without a class, other than those of vocabulary statements and of the server's own."""
-        skipped = [p[1:-1] for p in self._sampling.vocabulary_properties]
-        own = starts_with("?s", self._sampling.ignored_namespaces)
-        return (
-            f"{statements} OPTIONAL {{ ?s a ?type }} "
-            f"FILTER(!BOUND(?type) && isIRI(?s) && !{own} && !{starts_with('?q', skipped)})"
-        )
+        """The subjects without a class, other than the terms of vocabularies and the server's own."""
+        own, vocabulary = (starts_with(name, self._sampling.ignored_namespaces) for name in ("?s", "?q"))
+        telling = " || ".join([f"!{vocabulary}", *(f"?q = {name}" for name in self._sampling.instance_properties)])
+        return f"{statements} OPTIONAL {{ ?s a ?type }} FILTER(!BOUND(?type) && isIRI(?s) && !{own} && ({telling}))"
 
     def _list_all(self) -> None:
-        typed = self.reader.rows("?s ?c", self._typed, every=True)
-        untyped = self._untyped("?s ?q ?v")
-        self._take([*typed, *((s, UNTYPED) for (s,) in self.reader.rows("?s", untyped, every=True))])
-        self._counts = Counter(kind for kinds in self.members.values() for kind in kinds)
-        if self._is_old:
+        counts = None
+        if not self._is_old:
+            # Downloading is exact too, so this needs no note.
+            with suppress(FetchError):
+                counts = self._class_counts(self._typed)
+        if counts is None or len(counts) > _MOST_CLASSES_COUNTED_THERE:
+            self._list_downloaded()
             return
-        if classes := sorted(self._counts.keys() - {UNTYPED}):
-            self.samples.append((f"{{ {self._typed} }}", classes))
-            # A blank node has another label on each page.
-            if any(not s.startswith("<") for s, _ in typed):
-                with self.reader.optional("blank nodes may be miscounted"):
-                    self._counts = {**self._counts, **self._class_counts(self._typed)}
-        if UNTYPED in self._counts:
+        self._counts, untyped = counts, self._untyped("?s ?q ?v")
+        if counts:
+            self._take(self.reader.rows("?s ?c", self._typed, every=True))
+            self.samples.append((f"{{ {self._typed} }}", list(counts)))
+        if others := self.reader.rows("?s", untyped, every=True):
+            self._take((s, UNTYPED) for (s,) in others)
+            self._counts[UNTYPED] = len(others)
             self.samples.append((f"{{ SELECT DISTINCT ?s ({UNTYPED} AS ?c) WHERE {{ {untyped} }} }}", [UNTYPED]))
+
+    def _list_downloaded(self) -> None:
+        statements, ignores = self.reader.download(), self._sampling.ignores
+        types = [(s, o) for s, p, o in statements if p == RDF_TYPE]
+        told = {s for s, p, _ in statements if not ignores(p) or p in self._sampling.instance_properties}
+        self.members.clear()
+        self._take((s, kind) for s, kind in types if kind.startswith("<") and not ignores(kind))
+        self._take((s, UNTYPED) for s in told - {s for s, _ in types} if s.startswith("<") and not ignores(s))
+        self._counts = Counter(kind for kinds in self.members.values() for kind in kinds)
 
     def _list_sample(self) -> None:
         reader, sampling = self.reader, self._sampling
@@ -170,7 +181,7 @@ class Survey:
             f"{sample} ?s ?p ?o FILTER(isLiteral(?o)) BIND({datatype} AS ?r)",
             f"{sample} ?s ?p ?o . ?o a ?r FILTER(isIRI(?r) && !{starts_with('?r', self._sampling.ignored_namespaces)})",
         ):
-            with self.reader.optional("some ranges are unknown"):
+            with nullcontext() if self.is_whole else self.reader.optional("some ranges are unknown"):
                 for kind, name, found in self.reader.rows("?c ?p ?r", pattern, self.is_whole):
                     ranges[kind, name].add(found)
         sampled = {kind: self._counts[kind] for kind in classes}
@@ -182,14 +193,9 @@ class Survey:
         return self._profiles(sampled, multiplicities, ranges)
 
     def _counted_here(self, classes: set[str]) -> list[ClassProfile]:
-        statements: Iterable[Row]
         if self.is_whole:
-            statements = self.reader.rows("?s ?p ?o", "?s ?p ?o", every=True)
-            members = {s: kinds for s, kinds in self.members.items() if s.startswith("<")}
-            # Blank nodes are told apart only within one answer.
-            for s, p, kind in statements:
-                if p == RDF_TYPE and not s.startswith("<"):
-                    members.setdefault(s, set()).add(kind)
+            self._list_downloaded()
+            statements, members = self.reader.download(), self.members
         else:
             chosen = spread(s for s, kinds in self.members.items() if kinds & classes and s.startswith("<"))
             chosen = in_turns(self._by_class(chosen, classes), self._sampling.sampled_instances)
@@ -204,9 +210,11 @@ class Survey:
             for kind in members.get(s, set()) & classes:
                 multiplicities[kind, p][len(objects)] += 1
                 for o in objects:
-                    kinds = members.get(o) or self.members.get(o, ())
+                    kinds = self.members.get(o, ())
                     ranges[kind, p].update([_datatype(o)] if o.startswith('"') else kinds)
         sampled = Counter(kind for kinds in members.values() for kind in kinds & classes)
+        if len(sampled) < len(classes):
+            self.reader.note("some classes could not be sampled")
         return self._profiles(sampled, multiplicities, ranges)
 
     def _by_class(self, instances: Iterable[str], classes: set[str]) -> list[list[str]]:

@@ -39,8 +39,16 @@ class Linking:
         if not namespaces:
             return
         outward = f"FILTER(isIRI(?o) && {starts_with('?o', namespaces)})"
+        # A source may state an identity link from the other's IRI to its own.
+        either = f"FILTER(isIRI(?o) && ({starts_with('?o', namespaces)} || {starts_with('?s', namespaces)}))"
+        if reader.everything is not None:
+            found.update(statement for statement in reader.everything if statement[2].startswith("<"))
+            return
         if survey.is_whole:
             found.update((s, p, o) for s, p, o in reader.rows("?s ?p ?o", f"?s ?p ?o {outward}", every=True))
+            inward = f"FILTER(isIRI(?o) && {starts_with('?s', namespaces)})"
+            for name in identity:
+                found.update((s, name, o) for s, o in reader.rows("?s ?o", f"?s {name} ?o {inward}", every=True))
             return
         for sample, _ in survey.samples:
             with reader.optional("some links were not found"):
@@ -50,11 +58,11 @@ class Linking:
             if not reader.endpoint.profile.get("sparql10"):
                 scanned = f"{{ SELECT ?s ?o WHERE {{ {scanned} }} LIMIT {self._sampling.scanned_statements} }}"
             with reader.optional("some links were not found"):
-                found.update((s, name, o) for s, o in reader.rows("?s ?o", f"{scanned} {outward}", every=False))
+                found.update((s, name, o) for s, o in reader.rows("?s ?o", f"{scanned} {either}", every=False))
         # A small partner is a needle that neither a sample nor a scan of a large source is likely to meet.
         targets = [iri for other in others for iri in spread(self._iris[other])[: self._checked]]
         for name in identity:
-            found.update(reader.statements("to", [name], targets))
+            found.update(reader.statements("around", [name], targets))
 
     def propose(self, identity_sets: Iterable[Sequence[str]]) -> None:
         """A shared IRI and two members of one identity set count as joined by owl:sameAs, in both directions."""
@@ -64,7 +72,9 @@ class Linking:
             for here, there in permutations([url for url in held if held[url]], 2):
                 found[here, there].update((a, OWL_SAME_AS, b) for a, b in product(held[here], held[there]) if a != b)
         for (here, there), links in found.items():
-            links.update(link for link in self._stated.get(here, ()) if link[1] != RDF_TYPE)
+            stated = self._stated.get(here, ())
+            links.update(link for link in stated if link[1] != RDF_TYPE)
+            links.update((b, name, a) for a, name, b in stated if self._is_identity(name))
             links.update((iri, OWL_SAME_AS, iri) for iri in self._iris[here] | self._iris[there])
             kept = spread(link for link in links if self._may_hold(here, link[0]) and self._may_hold(there, link[2]))
             if not (self._surveys[here].is_whole and self._surveys[there].is_whole):
@@ -109,21 +119,15 @@ class Linking:
             values = [item for item in group if len(item[2]) <= sampling.described_length and item[2][0] != "_"]
             is_needed = name == RDF_TYPE or self._is_identity(name)
             kept.update(values if is_needed else values[: sampling.described_values])
-        # Two sources share a value also when each has its own IRI for it.
-        objects = {o for _, _, o in kept}
-        for pair, links in self._links.items():
-            if pair[0] == url:
-                stated = (link for link in links if link in self._stated[url] and self._is_identity(link[1]))
-                kept.update(link for link in stated if link[0] in objects)
-        if sampling.vocabulary_properties:
-            pattern = " UNION ".join(
-                f"{{ ?s {name} ?o{index} }}" for index, name in enumerate(sampling.vocabulary_properties)
-            )
-            variables = " ".join(f"?o{index}" for index in range(len(sampling.vocabulary_properties)))
-            for s, *ends in reader.rows(f"?s {variables}", pattern, survey.is_whole):
-                for name, o in zip(sampling.vocabulary_properties, ends, strict=True):
-                    if s.startswith("<") and o.startswith("<") and (s in vocabulary or o in vocabulary):
-                        kept.add((s, name, o))
+        # Two sources share a value also when each has its own IRI for it, so the links of values are kept too.
+        ends = self._described[url] | {o for _, _, o in kept}
+        for (here, _), links in self._links.items():
+            for a, name, b in links if here == url else ():
+                if a in ends and self._is_identity(name):
+                    kept |= {(a, name, b), (b, name, a)} & self._stated[url]
+        for s, name, o in reader.with_properties(sampling.vocabulary_properties, survey.is_whole):
+            if s.startswith("<") and o.startswith("<") and (s in vocabulary or o in vocabulary):
+                kept.add((s, name, o))
         for name in sampling.identity_properties:
             kept.update(reader.statements("around", [name], spread(vocabulary)[:_MOST_VOCABULARY]))
         return sorted(kept)

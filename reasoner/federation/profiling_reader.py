@@ -24,6 +24,8 @@ class Reader:
     def __init__(self, client: Client, endpoint: Endpoint) -> None:
         self.endpoint = endpoint
         self.notes: list[str] = []
+        # Every statement of the endpoint, once `download` has been called.
+        self.everything: list[Statement] | None = None
         self._client = client
         self._most_rows = 0  # in one answer
 
@@ -43,6 +45,36 @@ class Reader:
 
     def has_more_statements_than(self, count: int) -> bool:
         return bool(self._select(f"SELECT ?p WHERE {{ ?s ?p ?o }} LIMIT 1 OFFSET {count}", ["p"]))
+
+    def download(self) -> list[Statement]:
+        if self.everything is None:
+            rows = None
+            if not self.endpoint.profile.get("sparql10"):
+                with suppress(FetchError):
+                    rows = self._unsorted_download()
+            self.everything = sorted({(s, p, o) for s, p, o in rows or self._sorted_download()})
+        return self.everything
+
+    def _unsorted_download(self) -> set[Row] | None:
+        """Far quicker than sorting for each page. None unless the pages add up to the server's count."""
+        select, size = "SELECT DISTINCT ?s ?p ?o WHERE { ?s ?p ?o }", self._client.settings.page_size
+        counted = self._select(f"SELECT (COUNT(*) AS ?n) WHERE {{ {{ {select} }} }}", ["n"])
+        total, rows = number(counted[0][0] if counted else ""), set[Row]()
+        while (done := len(rows)) < total:
+            page = self._select(f"{select} LIMIT {size} OFFSET {done}", ["s", "p", "o"])
+            rows.update(page)
+            is_split = len(page) < total and any(s.startswith("_") for s, _, _ in page)
+            if not page or len(rows) < done + len(page) or is_split:
+                return None
+        return rows
+
+    def _sorted_download(self) -> list[Row]:
+        pages: list[list[Row]] = []
+        self._client.select_all(self.endpoint, ["s", "p", "o"], "?s ?p ?o", pages.append)
+        # Blank nodes sort first, and have new labels on each page.
+        if any(s.startswith("_") for page in pages[1:] for s, _, _ in page):
+            self.note("blank nodes may be miscounted")
+        return [row for page in pages for row in page]
 
     def rows(self, variables: str, pattern: str, every: bool) -> list[Row]:
         """The distinct solutions: all if `every`, else about one page of them."""
@@ -69,10 +101,17 @@ class Reader:
         return list(dict.fromkeys(paged))
 
     def statements(
-        self, direction: Literal["from", "to", "around"], properties: Sequence[str], terms: Iterable[str]
-    ) -> dict[Statement, None]:
-        """In order, as the keys of a dictionary."""
-        question = Question(direction, tuple(properties), tuple(sorted(set(terms))))
+        self, direction: Literal["from", "around"], properties: Sequence[str], terms: Iterable[str]
+    ) -> list[Statement]:
+        """Sorted. Without properties, those with any."""
+        wanted = set(terms)
+        if self.everything is not None:
+            return [
+                (s, p, o)
+                for s, p, o in self.everything
+                if (s in wanted or (direction == "around" and o in wanted)) and (p in properties or not properties)
+            ]
+        question = Question(direction, tuple(properties), tuple(sorted(wanted)))
         answers: list[Answer] = []
         if question.terms:
             deadline = time.monotonic() + _TIMEOUTS_PER_LOOKUP * self._client.settings.timeout
@@ -83,9 +122,18 @@ class Reader:
         if final and all(answer.status == "failed" for answer in final):
             raise FetchError(final[0].error)
         settled = {term for item in final if item.status in ("complete", "skipped") for term in item.question.terms}
-        if settled != set(question.terms):
+        if settled != wanted:
             self.note("some look-ups failed or ran out of time")
-        return dict.fromkeys(sorted({statement for answer in answers for statement in answer.statements}))
+        return sorted({statement for answer in answers for statement in answer.statements})
+
+    def with_properties(self, properties: Sequence[str], every: bool) -> list[Statement]:
+        if self.everything is not None or not properties:
+            return [statement for statement in self.everything or () if statement[1] in properties]
+        # SPARQL 1.0 cannot bind a constant, so the object's variable tells the property.
+        names = [f"?o{index}" for index in range(len(properties))]
+        pattern = " UNION ".join(f"{{ ?s {p} {name} }}" for p, name in zip(properties, names, strict=True))
+        rows = self.rows(" ".join(["?s", *names]), pattern, every)
+        return [(s, p, o) for s, *objects in rows for p, o in zip(properties, objects, strict=True) if o]
 
     def _select(self, query: str, names: Sequence[str]) -> list[Row]:
         try:

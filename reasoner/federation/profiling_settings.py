@@ -18,6 +18,7 @@ PACK = "profiles"
 @dataclass(frozen=True)
 class Sampling:
     ignored_namespaces: tuple[str, ...]
+    instance_properties: tuple[str, ...]
     identity_properties: tuple[str, ...]
     vocabulary_properties: tuple[str, ...]
     exact_statements: int
@@ -43,6 +44,7 @@ def read_sampling(extra: Sequence[str] = (), settings: Mapping[str, str] = Mappi
     namespaces = _facts(program, "ignored_namespace")
     return Sampling(
         tuple(split_literal(term).lexical if term.startswith('"') else term[1:-1] for term in namespaces),
+        _properties(program, "instance_property"),
         _properties(program, "identity_property"),
         _properties(program, "vocabulary_property"),
         *(_count(program, field.name) for field in fields(Sampling) if field.type is int),
