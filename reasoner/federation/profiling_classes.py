@@ -22,6 +22,7 @@ T = TypeVar("T")
 UNTYPED = "<http://www.w3.org/2000/01/rdf-schema#Resource>"
 
 _CLASSES_PER_QUERY = 20
+_SPARE = 100  # classes
 _MOST_CLASSES_COUNTED_THERE = 100  # in a small source
 # The first instances of a class often come from one file, so a sample is taken at several places.
 _SLICES = 4
@@ -147,10 +148,18 @@ class Survey:
 
     def _class_counts(self, pattern: str) -> dict[str, int]:
         counted = f"SELECT ?c (COUNT(DISTINCT ?s) AS ?n) WHERE {{ {pattern} }} GROUP BY ?c"
-        if not self.is_whole:
-            # Twice as many leave room for the ignored ones.
-            counted += f" ORDER BY DESC(?n) ?c LIMIT {2 * self._sampling.profiled_classes + _CLASSES_PER_QUERY}"
-        rows = self.reader.rows("?c ?n", f"{{ {counted} }}", self.is_whole)
+        if self.is_whole:
+            rows = self.reader.rows("?c ?n", f"{{ {counted} }}", every=True)
+        else:
+            # The extra ones leave room for those that are ignored.
+            counted, limit = f"{counted} ORDER BY DESC(?n) ?c", f"LIMIT {self._sampling.profiled_classes + _SPARE}"
+            try:
+                rows = self.reader.rows("?c ?n", f"{{ {counted} {limit} }}", every=False)
+            except FetchError as error:
+                if "SR353" not in str(error):
+                    raise
+                # Virtuoso sorts past its limit only in a subquery.
+                rows = self.reader.rows("?c ?n", f"{{ SELECT ?c ?n WHERE {{ {{ {counted} }} }} {limit} }}", every=False)
         return {kind: number(n) for kind, n in rows if kind.startswith("<") and not self._sampling.ignores(kind)}
 
     def _largest(self, counts: Mapping[str, int]) -> dict[str, int]:

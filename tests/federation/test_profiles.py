@@ -117,7 +117,8 @@ def test_a_small_endpoint_is_counted_exactly(obtain, switches, classes):
 @pytest.mark.parametrize("switches", [{}, {"sparql10": True}])
 def test_blank_instances_and_subjects_without_a_class(obtain, switches):
     data = """@prefix : <x:> . [] a :C ; :p 1, 2 . [] a :C ; :p 3 . :u :q 1, 2, 3 .
-        :p a <http://www.w3.org/2002/07/owl#DatatypeProperty> . :D <http://www.w3.org/2000/01/rdf-schema#subClassOf> :C ."""
+        :p a <http://www.w3.org/2002/07/owl#DatatypeProperty> .
+        :D <http://www.w3.org/2000/01/rdf-schema#subClassOf> :C ."""
     with serve(data, **switches) as server:
         [profile], _ = obtain(server.url)
     instances, properties = figures(profile)
@@ -214,10 +215,10 @@ def test_virtuoso_with_its_row_cap(obtain, virtuoso):
     assert {kind.iri: (kind.instances, kind.sampled) for kind in first.classes} == {
         kind: (count, 20) for kind, count in counted(a)[0].items()
     }
-    assert figures(second)[0] == counted(b)[0] or second.notes
+    assert {kind.iri: kind.instances for kind in second.classes} == counted(b)[0]
 
 
-def test_virtuosos_own_graphs_are_left_out(obtain, tmp_path, virtuoso):
+def test_virtuosos_own_graphs_are_left_out(obtain, virtuoso):
     virtuoso.load(things("own", 3))
     [profile], _ = obtain(virtuoso.url)
     names = [item.iri for kind in profile.classes for item in (kind, *kind.properties)]
