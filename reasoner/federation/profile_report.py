@@ -10,7 +10,8 @@ from reasoner.federation.model import Profile
 
 def report(profile: Profile) -> dict[str, Any]:
     """The exported form without the sampled statements, and with each property's share, median, mean and maximum."""
-    plain = profile_files.plain(profile) | {"statements": len(profile.statements)}
+    plain = profile_files.plain(profile)
+    plain["statements"] = len(profile.statements)
     for kind, shown in zip(profile.classes, plain["classes"], strict=True):
         for item, figures in zip(kind.properties, shown["properties"], strict=True):
             having = sum(item.multiplicities.values())

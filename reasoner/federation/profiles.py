@@ -128,7 +128,8 @@ class _Job:
         classes = self._each(
             "counting values", lambda url: known[url].classes if url in known else surveys[url].classes(), surveys
         )
-        vocabulary = {item.iri for found in classes.values() for kind in found for item in (kind, *kind.properties)}
+        kinds = [kind for found in classes.values() for kind in found]
+        vocabulary = {kind.iri for kind in kinds} | {item.iri for kind in kinds for item in kind.properties}
         linking = Linking({url: surveys[url] for url in classes}, self._sampling)
         self._each("finding links", linking.find, classes)
         linking.propose(sets.sets)
