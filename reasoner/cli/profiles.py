@@ -171,7 +171,7 @@ def _details(report: Mapping[str, Any], prefixes: Mapping[str, str]) -> str:
     for kind in sorted(report["classes"], key=lambda kind: -kind["instances"]):
         sample = f", {kind['sampled']:,} sampled" if kind["sampled"] < kind["instances"] else ""
         rows = [
-            (short(p["iri"]), p["having"], f"{p['share']:.0%}", f"{p['median']:g}", p["max"], ranges(p["ranges"]))
+            (short(p["iri"]), p["having"], f"{p['share']:5.0%}", f"{p['median']:6g}", p["max"], ranges(p["ranges"]))
             for p in kind["properties"]
         ]
         table = output.table(("property", "instances", "share", "median", "max", "values"), rows)

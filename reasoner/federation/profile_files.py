@@ -79,7 +79,8 @@ def read(path: Path) -> list[Profile]:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise SamewiseError(f"{path} is not a file of profiles; `samewise profiles export` writes one")
     if content.get("version") != VERSION:
-        raise SamewiseError(f"{path} has version {content.get('version')}, and this samewise reads version {VERSION}")
+        version = json.dumps(content.get("version"))
+        raise SamewiseError(f"{path} has version {version}, and this samewise reads version {VERSION}")
     try:
         return _field(content, "profiles", _list_of(from_plain, lambda profile: profile.source))
     except _MalformedError as error:
