@@ -29,6 +29,9 @@ def audit(report: Report) -> str:
         lines += (line for addition in item["additions"] for line in _addition(addition))
         if not item["additions"]:
             lines.append("  follows from additions indirectly, through a negation, a path or a LIMIT")
+    if report["other_additions"]:
+        lines += ["", "Other additions, which may have removed answers or changed their order:"]
+        lines += (line for addition in report["other_additions"] for line in _addition(addition))
     for source in report["sources"]:
         if source["queries"]:
             lines += ["", f"Queries to {source['source']}:", *(f"  {query}" for query in source["queries"])]

@@ -117,7 +117,7 @@ class Tracer:
             shared = frozenset(name for name in variables_of(test.elements) if solution.get(name))
             if (id(test), shared) not in self._tests:
                 pattern = replace(test, filters=(), text=group_text(test.elements))
-                self._tests[id(test), shared] = Select(pattern, shared, (), (), (), False, None, None, "", "")
+                self._tests[id(test), shared] = Select(pattern, shared, (), (), (), False, None, True, None, "", "")
             yield from self._of_select(self._tests[id(test), shared], solution)
 
     def _of_triple(self, triple: Triple, solution: Solution) -> Iterator[int]:

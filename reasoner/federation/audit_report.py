@@ -11,6 +11,7 @@ from reasoner.federation.model import Addition
 def report(outcome: Outcome) -> dict[str, Any]:
     answered = outcome.answered
     names = [column[1:] for column in outcome.columns]
+    used = {addition.statement for item in answered.added for addition in item.additions}
     return {
         "partial": outcome.is_partial,
         "answers": len(answered.rows),
@@ -30,6 +31,7 @@ def report(outcome: Outcome) -> dict[str, Any]:
             }
             for item in answered.added
         ],
+        "other_additions": [_addition(each) for each in answered.additions if each.statement not in used],
     }
 
 

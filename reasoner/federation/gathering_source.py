@@ -35,7 +35,7 @@ class FirstSource:
             return
         self._blanks.follow(direction, property, filter(is_blank, terms))
         named = {term for term in terms if (is_iri(term) if direction == "from" else not is_blank(term))}
-        # The store respells numbers and dates, and the endpoint may know only the spelling that it sent.
+        # The store respells numbers and dates, and the endpoint may know only one of the spellings.
         named |= {spelling for term in named for spelling in self._spellings.get(term, ())}
         new = sorted(named - self._asked[direction, property] - self._asked[direction, None])
         if not new:
@@ -79,6 +79,7 @@ class FirstSource:
         for written, stored in stored_forms(sorted(set(filter(may_be_respelt, terms)))).items():
             if written != stored:
                 self._spellings[stored].add(written)
+                self._spellings[written].add(stored)
 
     def _keep(self, statements: list[Statement]) -> list[Statement]:
         """Gives back those with a blank node, whose label holds for one answer only."""

@@ -14,9 +14,9 @@ from reasoner.federation.gathering import Offer
 from reasoner.federation.gathering_source import FirstSource
 from reasoner.federation.model import Addition, Correspondence, Gap, Profile, Visit
 from reasoner.federation.query_answering import Answered, answer
-from reasoner.federation.query_patterns import Path, triples_in
+from reasoner.federation.query_patterns import Path, is_variable, triples_in
 from reasoner.federation.query_reading import ReadQuery, read_query
-from reasoner.federation.query_whole import own_answer
+from reasoner.federation.query_whole import narrowed_to_limit, own_answer
 from reasoner.language.prefixes import WELL_KNOWN
 from reasoner.language.rulebook import Rulebook
 from reasoner.sparql.answers import is_valid_iri
@@ -128,18 +128,28 @@ def _answer(client: Client, first: Endpoint, query: ReadQuery, offer: Offer) -> 
     if not offer.classes:
         try:
             own = own_answer(client, first, query)
-            if not own.problem or query.select is None:
+            if not own.problem or not _is_worth_gathering(query):
                 return Answered(own.rows), own.problem
         except FetchError as error:
             # What an endpoint cannot evaluate, it may still have the statements for.
-            if query.select is None or first.url in client.set_aside:
+            if not _is_worth_gathering(query) or first.url in client.set_aside:
                 raise SamewiseError(f"the first endpoint gives no answer: {error}") from None
     assert query.select is not None
     source = FirstSource(client, first)
-    answered = answer(query, query.select, source, offer)
+    narrow = narrowed_to_limit(client, first, query) if offer.classes else None
+    answered = answer(narrow, narrow.select, source, offer) if narrow and narrow.select else None
+    if answered is None or len(answered.rows) != query.select.limit:
+        answered = answer(query, query.select, source, offer)
     if source.problems and not len(source.store) and not answered.additions:
         raise SamewiseError(f"the first endpoint gives no answer: {first.url}: {source.problems[0]}")
     return answered, "; ".join(dict.fromkeys(source.problems))
+
+
+def _is_worth_gathering(query: ReadQuery) -> bool:
+    """A pattern of three variables may take all that the endpoint has."""
+    return query.select is not None and not any(
+        all(map(is_variable, (triple.subject, triple.verb, triple.object))) for triple in triples_in(query.select)
+    )
 
 
 def _notices(query: ReadQuery, answered: Answered, offer: Offer, properties: Sequence[str]) -> list[str]:

@@ -79,7 +79,9 @@ class Select:
     keys: Sequence[Bind]
     expressions: Sequence[Expression]
     grouped: bool
+    # LIMIT's number; with `any_rows`, no ORDER BY or OFFSET says which rows it keeps.
     limit: int | None
+    any_rows: bool
     values: Values | None
     text: str
     # The text without LIMIT and OFFSET.

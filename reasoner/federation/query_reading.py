@@ -172,9 +172,10 @@ class _Reader:
                 plain |= _names([self._next()])
         self._take("WHERE")
         where = self._group()
-        keys, expressions, grouped = [], [], False
+        keys, expressions, grouped, any_rows = [], [], False, True
         while self._key not in ("}", "LIMIT", "OFFSET", "VALUES"):
             grouped |= self._key in ("GROUP", "HAVING")
+            any_rows &= self._key != "ORDER"
             if self._key == "(" and self._names_its_value():
                 keys.append(self._bind())
             elif self._key in ("(", "EXISTS", *_AGGREGATES):
@@ -187,13 +188,16 @@ class _Reader:
         while word := self._take("LIMIT", "OFFSET"):
             number = int(self._next().text)
             limit = number if word == "LIMIT" else limit
+            any_rows &= word == "LIMIT"
         after_slice = self._at
         values = self._values() if self._key == "VALUES" else None
         unsliced = _text([*self._tokens[start:before_slice], *self._tokens[after_slice : self._at]])
         if everything:
             plain = set(variables_of([*where.elements, *([values] if values else [])])) - self._hidden
         text = self._since(start)
-        return Select(where, frozenset(plain), binds, keys, expressions, grouped, limit, values, text, unsliced)
+        return Select(
+            where, frozenset(plain), binds, keys, expressions, grouped, limit, any_rows, values, text, unsliced
+        )
 
     def _names_its_value(self) -> bool:
         start = self._at

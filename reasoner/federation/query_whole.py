@@ -1,11 +1,14 @@
-"""Lets the first endpoint answer a query that nothing can be added to."""
+"""Sends a query to the first endpoint as a whole, where that spares gathering its statements."""
 
+import re
 from dataclasses import dataclass
 
 from fetchers.errors import FetchError
 from fetchers.web.client import Client
 from fetchers.web.model import Endpoint
-from reasoner.federation.query_reading import ReadQuery
+from fetchers.web.terms import SAFE_IRI, is_well_formed
+from reasoner.federation.query_patterns import Triple, is_variable
+from reasoner.federation.query_reading import ReadQuery, read_query
 from reasoner.terms import split_literal
 
 
@@ -23,6 +26,24 @@ def own_answer(client: Client, endpoint: Endpoint, query: ReadQuery) -> OwnAnswe
     if total is not None and total > len(rows):
         return OwnAnswer(rows, f"it counts {total:,} answers, but sent {len(rows):,}")
     return OwnAnswer(rows, "")
+
+
+def narrowed_to_limit(client: Client, endpoint: Endpoint, query: ReadQuery) -> ReadQuery | None:
+    """Where any few rows will do: the query for just the subjects of the first few that the endpoint has."""
+    select = query.select
+    if select is None or not select.limit or not select.any_rows or select.grouped or select.values:
+        return None
+    subjects = [element.subject for element in select.where.elements if isinstance(element, Triple)]
+    if not subjects or not is_variable(name := subjects[0]) or not re.search(rf"[?$]{name[1:]}\b", select.text):
+        return None
+    try:
+        rows = client.select(
+            endpoint, f"{query.prologue}SELECT DISTINCT {name} {select.where.text} LIMIT {select.limit}"
+        )
+    except FetchError:
+        return None
+    iris = sorted(term for row in rows for term in row.values() if SAFE_IRI.fullmatch(term) and is_well_formed(term))
+    return read_query(f"{query.text}\nVALUES {name} {{ {' '.join(iris)} }}", {}) if iris else None
 
 
 def _count(client: Client, endpoint: Endpoint, query: ReadQuery) -> int | None:
