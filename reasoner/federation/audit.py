@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import pyoxigraph as ox
 
@@ -122,7 +123,7 @@ class Tracer:
 
     def _of_triple(self, triple: Triple, solution: Solution) -> Iterator[int]:
         def term(written: str) -> str:
-            return solution.get(written, "") if is_variable(written) else written
+            return solution.get(written, "") if is_variable(written) else _as_stored(written)
 
         if not isinstance(triple.verb, Path):
             yield from self._numbers.get((term(triple.subject), term(triple.verb), term(triple.object)), ())
@@ -132,6 +133,11 @@ class Tracer:
             for end in (term(triple.subject), term(triple.object)):
                 yield from self._numbers.get((end, property or "", ""), ())
                 yield from self._numbers.get(("", property or "", end), ())
+
+
+@lru_cache
+def _as_stored(constant: str) -> str:
+    return stored_forms([constant])[constant] if may_be_respelt(constant) else constant
 
 
 def added_answers(

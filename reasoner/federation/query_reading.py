@@ -306,7 +306,7 @@ class _Reader:
         if token.kind == "string" and (self._take("^^") or self._tokens[self._at].kind == "language"):
             self._next()
         # Turtle writes terms as SPARQL does, and its parser keeps their spelling.
-        turtle = f"{self._prologue} [] a {token.key.lower() or self._since(start)} ."
+        turtle = f"{self._prologue} [] a {self._since(start)} ."
         try:
             return text_of(next(iter(ox.parse(turtle, ox.RdfFormat.TURTLE, lenient=True))).object)
         except SyntaxError:

@@ -14,6 +14,7 @@ from reasoner.federation.gathering_source import FirstSource
 from reasoner.federation.model import Addition
 from reasoner.federation.query_answering import answer
 from reasoner.federation.query_reading import read_query, rows_of
+from reasoner.federation.query_whole import own_answer
 from reasoner.sparql.texts import quads_of
 from reasoner.terms import RDF_TYPE, XSD
 from tests.support.endpoints import serve
@@ -233,3 +234,40 @@ def test_limited_endpoints_give_the_same_answer(client, switches):
     with serve(FILMS, **switches) as server:
         _, result = answered(client, server, "SELECT ?t ?n { ?f :p ?d ; :q ?t . ?d :r ?n }", offering({DIRECTED}))
     assert sorted(result.rows) == [('"F"', '"Ann"'), ('"G"', '"Bob"'), ('"H"', '"Bob"')]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "BASE <http://x/> select ?t where{?f<q>?t;a<A>.FILTER regex(?t,'^F|#}')}",
+        "SELECT ?x { :list :q (1 ?x) }",
+        "SELECT * { ?f :p _:d . _:d :r ?n ;; . [] :q ?t }",
+        "SELECT ?x { ?x :r true, -1.50, '''two\nlines'''@EN-gb }",
+        "SELECT ?n { :list :q/<http://www.w3.org/1999/02/22-rdf-syntax-ns#rest>*/!(a|^:p) ?n FILTER isLiteral(?n) }",
+        "SELECT ?f (COUNT(*) AS ?n) { ?f a ?c } GROUP BY ?f HAVING (COUNT(*) > 0) ORDER BY DESC(?n) ?f OFFSET 1 LIMIT 1",
+        "SELECT ?f (EXISTS { ?f :p [] } AS ?has) { ?f a :A } ORDER BY NOT EXISTS { ?f :q 'F' }",
+        "SELECT * { VALUES (?f ?d) { (:f UNDEF) (UNDEF :bob) } ?f :p ?d }",
+        "SELECT ?x { :ann :home ?h . ?h ?p ?c . ?c ?q ?x }",
+        "SELECT ?x { :nowhere :p* ?x }",
+    ],
+)
+def test_every_way_to_write_a_pattern_is_read(client, text):
+    data = FILMS + ' :list :q (1 2), (1 2 3 4 5 6) . :odd :r true, -1.5, "two\\nlines"@en-GB .'
+    with serve(data) as server:
+        query, result = answered(client, server, text, Offer())
+        assert bag(result.rows) == bag(rows_of(server.store, query.text, query.columns))
+    assert result.rows or "nowhere" in text
+
+
+def test_virtuoso_is_gathered_from_with_its_blank_nodes_and_counts_its_own_answer(client, virtuoso):
+    statements = [tuple(map(str, quad.triple)) for quad in ox.parse(FILMS, ox.RdfFormat.TURTLE)]
+    statements += [(f"<http://x/n{number}>", "<http://x/many>", '"v"') for number in range(60)]
+    endpoint = Endpoint(virtuoso.load(statements), True)
+    query = read_query("SELECT ?t ?x { ?f a :A ; :q ?t ; :p ?d . ?d :home [ :city [ :q ?x ] ] }", PREFIXES)
+    source = FirstSource(client, endpoint)
+    assert sorted(answer(query, query.select, source, offering({DIRECTED})).rows) == [
+        ('"F"', '"Oslo"'),
+        ('"G"', '"Rome"'),
+    ]
+    assert not source.problems
+    assert "counts 60" in own_answer(client, endpoint, read_query("SELECT ?s { ?s :many ?o }", PREFIXES)).problem
