@@ -244,7 +244,7 @@ def test_limited_endpoints_give_the_same_answer(client, switches):
         "SELECT * { ?f :p _:d . _:d :r ?n ;; . [] :q ?t }",
         "SELECT ?x { ?x :r true, -1.50, '''two\nlines'''@EN-gb }",
         "SELECT ?n { :list :q/<http://www.w3.org/1999/02/22-rdf-syntax-ns#rest>*/!(a|^:p) ?n FILTER isLiteral(?n) }",
-        "SELECT ?f (COUNT(*) AS ?n) { ?f a ?c } GROUP BY ?f HAVING (COUNT(*) > 0) ORDER BY DESC(?n) ?f OFFSET 1 LIMIT 1",
+        "SELECT ?f (COUNT(*) AS ?n) { ?f a ?c } GROUP BY ?f HAVING (COUNT(*)>0) ORDER BY DESC(?n) ?f OFFSET 1 LIMIT 1",
         "SELECT ?f (EXISTS { ?f :p [] } AS ?has) { ?f a :A } ORDER BY NOT EXISTS { ?f :q 'F' }",
         "SELECT * { VALUES (?f ?d) { (:f UNDEF) (UNDEF :bob) } ?f :p ?d }",
         "SELECT ?x { :ann :home ?h . ?h ?p ?c . ?c ?q ?x }",
