@@ -68,9 +68,10 @@ def main() -> None:
             for row in contexts.rows(Path(scratch), arguments.repeats, arguments.baseline_pairs):
                 print_row(row)
         if "federation" in arguments.parts:
-            print_heading(*federation.HEADING)
-            for row in federation.rows(Path(scratch), arguments.books, arguments.seed):
-                print_row(row)
+            for heading, rows in federation.tables(Path(scratch), arguments.books, arguments.seed):
+                print_heading(*heading)
+                for row in rows:
+                    print_row(row)
             print_heading(*federation_films.HEADING)
             for row in federation_films.rows(Path(scratch)):
                 print_row(row)

@@ -21,7 +21,7 @@ from benchmarks.federation_data import PUBLISHERS, Federation, generate, n_tripl
 from tests.support.endpoints import serve
 
 BOOKS = 1_000
-HEADING = ("Query", "Asking", "Right answers", "Of everyone's", "Wrong answers", "Requests", "Of everyone's")
+_COLUMNS = ("Asking", "Right answers", "Of everyone's", "Wrong answers", "Requests", "Of everyone's")
 
 
 @dataclass(frozen=True)
@@ -70,24 +70,29 @@ def served(federation: Federation, folder: Path) -> Iterator[Served]:
         yield Served(federation, servers, folder)
 
 
-def rows(scratch: Path, books: int = BOOKS, seed: int = 1) -> Iterator[list[str]]:
-    with served(generate(books, seed), scratch / "federation") as web:
-        cold = web.samewise(QUESTIONS[0])
+def tables(scratch: Path, books: int, seed: int) -> Iterator[tuple[Sequence[str], Iterator[list[str]]]]:
+    for title, drops_values, settings in (
+        ("Sources lack properties and single values", True, ["aggregation=mean", "ask_everyone=true"]),
+        ("Sources lack only whole properties", False, []),
+    ):
+        yield (title, *_COLUMNS), rows(generate(books, seed, drops_values), scratch / title, settings)
+
+
+def rows(federation: Federation, folder: Path, settings: Sequence[str]) -> Iterator[list[str]]:
+    """With cached profiles. The last row has what the first query needs besides, in an empty workspace."""
+    with served(federation, folder) as web:
+        cold, cached = web.samewise(QUESTIONS[0]), web.samewise(QUESTIONS[0])
+        if cold.answers != cached.answers:
+            raise RuntimeError("cached profiles give other answers than fresh ones")
         totals: dict[str, list[int]] = {}
-        profiling = []
         for question in QUESTIONS:
             outcomes = {
                 "first source only": web.first_only(question),
-                "samewise": web.samewise(question),
-                "samewise, `ask_everyone=true`": web.samewise(question, "--set=ask_everyone=true"),
+                "samewise": cached if question == QUESTIONS[0] else web.samewise(question),
+                **{f"samewise, `{setting}`": web.samewise(question, f"--set={setting}") for setting in settings},
                 "everyone": web.everyone(question),
             }
-            if question == QUESTIONS[0]:
-                if cold.answers != outcomes["samewise"].answers:
-                    raise RuntimeError("cached profiles give other answers than fresh ones")
-                profiling = ["Profiles", "once, then cached", "", "", ""]
-                profiling += [f"{cold.requests - outcomes['samewise'].requests:,}", ""]
-            truth = true_answers(web.federation, question)
+            truth = true_answers(federation, question)
             figures = {
                 name: [len(outcome.answers & truth), len(outcome.answers - truth), outcome.requests]
                 for name, outcome in outcomes.items()
@@ -96,7 +101,8 @@ def rows(scratch: Path, books: int = BOOKS, seed: int = 1) -> Iterator[list[str]
             for name, own in figures.items():
                 totals[name] = [a + b for a, b in zip(totals.get(name, [0, 0, 0]), own, strict=True)]
         yield from _compared("All", totals)
-        yield profiling
+        share = (cold.requests - cached.requests) / totals["everyone"][2]
+        yield ["Profiles, once", "samewise", "", "", "", f"{cold.requests - cached.requests:,}", f"{share:.0%}"]
 
 
 def _compared(title: str, figures: dict[str, list[int]]) -> Iterator[list[str]]:

@@ -7,7 +7,7 @@ literal in the same way, so that answers can be counted.
 import random
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from benchmarks.data import SAME_AS
 
@@ -138,13 +138,14 @@ class Federation:
     mappings: list[Triple] = field(default_factory=list)
 
 
-def generate(books: int, seed: int = 1) -> Federation:
+def generate(books: int, seed: int = 1, drops_values: bool = True) -> Federation:
+    """Without `drops_values`, a source that has a property for a thing has all the values that it can name."""
     chance = random.Random(seed)
     federation = Federation(dict(_world(chance, books)))
     # Publishers favour the same well-known things.
     fame = {thing: chance.random() for thing in federation.truth}
     for publisher in PUBLISHERS:
-        _describe(federation, publisher, fame, chance)
+        _describe(federation, publisher if drops_values else replace(publisher, richness=1), fame, chance)
         _link(federation, publisher, chance)
         _map(federation, publisher)
     return federation
