@@ -43,7 +43,8 @@ def plan(
     for relation, arity in _DECISIONS.items():
         if rulebook.program.arities.get(relation) != arity:
             raise SamewiseError(f"your {PACK}.dl must derive `{relation}` with {arity} arguments")
-    facts = _profile_facts(profiles) | {
+    facts: dict[str, Collection[Sequence[str]]] = {
+        **_profile_facts(profiles),
         "federation_first": [(literal(first_source),)],
         "federation_wanted": sorted({(kind or _ANY_CLASS, name) for kind, name in wanted}),
         "federation_mapping": sorted(mappings),
