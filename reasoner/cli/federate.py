@@ -1,5 +1,6 @@
 """The command `federate`."""
 
+import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated
@@ -56,6 +57,8 @@ def federate(
     syntax = results_syntax("json" if as_json else format, destination)
     if audit is not None and audit.resolve() == (destination or Path("-")).resolve():
         raise SamewiseError("the audit and the results need different places; give `--audit FILE` or `-o FILE`")
+    for place in (destination, audit):
+        _check_writable(place)
     client_settings = network.settings_from(timeout, allow_private)
     mappings = read_mappings(mapping_files or ())
     options.note_unused_copy(rules, extra)
@@ -75,3 +78,15 @@ def federate(
         output.report_json(report, audit)
     elif audit is not None:
         output.report(federate_text.audit(report), audit)
+
+
+def _check_writable(place: Path | None) -> None:
+    """Before the endpoints are asked, which may take minutes."""
+    if place is None or str(place) == "-":
+        return
+    if place.is_dir():
+        raise SamewiseError(f"cannot write {place}: it is a folder")
+    if not place.parent.is_dir():
+        raise SamewiseError(f"cannot write {place}: there is no folder {place.parent}")
+    if not os.access(place if place.exists() else place.parent, os.W_OK):
+        raise SamewiseError(f"cannot write {place}: permission denied")

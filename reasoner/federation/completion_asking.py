@@ -8,6 +8,7 @@ from fetchers.web import queries
 from fetchers.web.client import Client
 from fetchers.web.model import Answer, Endpoint, Question, Statement
 from fetchers.web.terms import SAFE_IRI
+from reasoner.federation.gathering_blanks import is_blank
 from reasoner.federation.links import Links
 
 
@@ -54,15 +55,22 @@ class Sources:
     def fetch(self, work: Work) -> None:
         """One question for each source, so that values and links share a request."""
         questions = {}
+        repeated: set[tuple[str, str, str]] = set()
         for source, terms in sorted(work.terms.items()):
             properties = work.properties[source] | self._links.properties
             for term in terms:
-                self._asked.setdefault((source, term), set()).update(properties)
+                asked = self._asked.setdefault((source, term), set())
+                repeated.update((source, term, property) for property in asked)
+                asked.update(properties)
             if properties:
                 questions[source] = Question("around", tuple(sorted(properties)), tuple(sorted(terms)))
         for source, statement in self.ask(questions):
+            # A blank node has a new label in each answer, so it would count as a new value.
+            ends = statement[::2]
+            if any(map(is_blank, ends)) and any((source, end, statement[1]) in repeated for end in ends):
+                continue
             self._links.add(source, statement)
-            for end in statement[::2]:
+            for end in ends:
                 self._statements[source, end].add(statement)
 
     def ask(self, questions: dict[str, Question]) -> list[tuple[str, Statement]]:

@@ -12,6 +12,7 @@ from reasoner.federation.gathering_contexts import Context, depends_on_left
 from reasoner.federation.gathering_paths import fetch_path, fetch_whole_path
 from reasoner.federation.gathering_source import Direction, FirstSource, is_iri
 from reasoner.federation.model import Addition, Gap
+from reasoner.federation.profiling_classes import UNTYPED
 from reasoner.federation.query_patterns import (
     Bind,
     Element,
@@ -194,6 +195,10 @@ class Gatherer:
         for other in sorted(each for each in star if each and each != RDF_TYPE and offer.is_small(each)):
             self._source.fetch_all(other)
             found |= self._subjects(f"?s {other} ?o")
+        if UNTYPED in offer.classes[property]:
+            if (untyped := self._source.untyped(offer.most_candidates)) is None:
+                self.narrowed[triple.text.removesuffix(" .")] = None
+            found.update(untyped or ())
         self._source.fetch("to", RDF_TYPE, offer.classes[property])
         typed = self._rows(f"* {{ ?s {RDF_TYPE} ?class }}", ["?s", "?class"])
         return found | {subject for subject, name in typed if name in offer.classes[property]}

@@ -11,8 +11,12 @@ from fetchers.web.client import Client
 from fetchers.web.model import Answer, Endpoint, Question, Statement
 from reasoner.federation.gathering_blanks import BlankStatements, is_blank
 from reasoner.sparql.texts import may_be_respelt, quads_of, stored_forms
+from reasoner.terms import OWL_SAME_AS
 
 Direction = Literal["from", "to"]
+
+# The subject of a mere link may be another source's IRI.
+_UNTYPED = f"?s ?p ?o OPTIONAL {{ ?s a ?class }} FILTER(!BOUND(?class) && isIRI(?s) && ?p != {OWL_SAME_AS})"
 
 
 class FirstSource:
@@ -28,6 +32,7 @@ class FirstSource:
         self._whole: set[str | None] = set()
         self._values: dict[tuple[str, str], set[str]] = defaultdict(set)
         self._spellings: dict[str, set[str]] = defaultdict(set)
+        self._untyped: dict[int, list[str] | None] = {}
 
     def fetch(self, direction: Direction, property: str | None, terms: Collection[str]) -> None:
         """The statements from or to these terms."""
@@ -66,6 +71,21 @@ class FirstSource:
         statements = ((row[0], property or row[1], row[-1]) for row in rows if all(row))
         if self._keep([(s, p, o) for s, p, o in statements if is_iri(s) or is_blank(s)]):
             self._blanks.want("from", property, ())
+
+    def untyped(self, most: int) -> Collection[str] | None:
+        """The subjects that it describes without giving a class. None if there are more than `most`."""
+        if most not in self._untyped:
+            rows: list[tuple[str, ...]] = []
+            try:
+                # Paging sorts them all, which a large endpoint cannot.
+                if self._client.select(self._endpoint, f"SELECT DISTINCT ?s {{ {_UNTYPED} }} LIMIT 1 OFFSET {most}"):
+                    self._untyped[most] = None
+                else:
+                    self._client.select_all(self._endpoint, ["s"], _UNTYPED, rows.extend)
+            except FetchError as error:
+                self.problems.append(str(error).removeprefix(f"{self._endpoint.url}: "))
+            self._untyped.setdefault(most, [subject for (subject,) in rows])
+        return self._untyped[most]
 
     def settle(self) -> bool:
         """Brings in the statements with blank nodes. If that gives True, the blank nodes have new labels."""

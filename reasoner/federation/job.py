@@ -62,10 +62,10 @@ def federate(
     first = endpoints[0]
     patterns = triples_in(query.select) if query.select else []
     properties = sorted({triple.property for triple in patterns if triple.property} - {RDF_TYPE})
+    known: list[Profile] = []
+    failures: dict[str, str] = {}
     with Client(settings) as client:
         try:
-            known: list[Profile] = []
-            failures: dict[str, str] = {}
             if properties and len(endpoints) > 1:
                 known, failures = profiles.obtained(catalog, client, endpoints, progress)
             profile_requests = Counter(client.requests)
@@ -88,11 +88,21 @@ def federate(
         visit = visited.get(url, Visit(url, "asked" if is_first else "skipped", "" if is_first else idle, 0, 0, 0, ()))
         if completer and not is_first and not offer.classes:
             visit = replace(visit, reason=_why_irrelevant(completer, url) or visit.reason)
-        if fault := (is_first and problem) or (url in failures and url not in profiled and failures[url]):
+        # An earlier profile is no substitute, since it lacks the links that were being looked for.
+        if fault := (is_first and problem) or failures.get(url):
             visit = replace(visit, status="failed", reason=fault)
-        visits.append(replace(visit, requests=client.requests[url] - profile_requests[url]))
+        # Without those that only respell a value of the first source.
+        added = sum(addition.source == url for addition in answered.additions)
+        visits.append(replace(visit, requests=client.requests[url] - profile_requests[url], added=added))
     notices = _notices(query, answered, offer, properties if completer else ()) if len(endpoints) > 1 else []
+    notices += (
+        f"the profile of {profile.source} may hide some gaps: {'; '.join(profile.notes)} (`profiles make` renews it)"
+        for profile in known
+        if profile.notes
+    )
     correspondences = completer.routes.correspondences if completer else []
+    if completer and mappings and not _uses_any(mappings, correspondences):
+        notices.append("--mappings adds no correspondence between the first source and another")
     return Outcome(query.columns, answered, notices, visits, dict(profile_requests), correspondences)
 
 
@@ -115,6 +125,16 @@ def _offer(completer: Completer, profile: Profile, properties: Sequence[str], mo
         return completer.additions()
 
     return Offer(complete, classes, sizes, most_candidates)
+
+
+def _uses_any(mappings: Collection[Statement], correspondences: Sequence[Correspondence]) -> bool:
+    ends = {end for statement in mappings for end in statement[::2]}
+    # A mapping between two other sources shows only at the far end of a chain.
+    return any(
+        not item.proposed if item.term in ends else item.other in ends
+        for item in correspondences
+        if item.term != item.other
+    )
 
 
 def _why_irrelevant(completer: Completer, url: str) -> str:

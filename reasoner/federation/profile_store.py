@@ -14,10 +14,10 @@ from reasoner.store.catalog import Catalog
 
 @dataclass(frozen=True)
 class Stored:
-    """With the run whose identity sets its links take into account, or 0."""
+    """With the stamp and the digest of the `WorkspaceSets` that its links take into account."""
 
     profile: Profile
-    run: int
+    stamp: int
     sets_digest: str
 
 
@@ -44,7 +44,7 @@ class ProfileStore:
 
     def put(self, entries: Iterable[Stored]) -> None:
         rows = [
-            (item.profile.source, json.dumps(profile_files.plain(item.profile)), item.run, item.sets_digest)
+            (item.profile.source, json.dumps(profile_files.plain(item.profile)), item.stamp, item.sets_digest)
             for item in entries
         ]
         with self._catalog.transaction() as connection:

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import cached_property
-from hashlib import sha256
 from typing import TypeVar
 
 from fetchers.errors import FetchError
@@ -15,6 +13,7 @@ from reasoner.federation.profile_store import ProfileStore, Stored
 from reasoner.federation.profiling_classes import Survey
 from reasoner.federation.profiling_links import Linking
 from reasoner.federation.profiling_reader import Reader, reason
+from reasoner.federation.profiling_sets import WorkspaceSets
 from reasoner.federation.profiling_settings import Sampling, read_sampling
 from reasoner.store.catalog import Catalog, timestamp
 from reasoner.store.endpoints import EndpointRegistry
@@ -37,11 +36,11 @@ def obtained(
     A source that failed still has its profile if an earlier call made one. A cached profile keeps its classes unless
     `refresh`; its links are found again when it meets a new partner or the workspace's identity sets have changed.
     """
-    store, sets = ProfileStore(catalog), _LatestSets(catalog)
+    store, sets = ProfileStore(catalog), WorkspaceSets(catalog)
     by_url = {endpoint.url: endpoint for endpoint in endpoints}
     cached = {url: entry for url, entry in store.entries().items() if url in by_url}
     profiles = {url: entry.profile for url, entry in cached.items()}
-    current = {} if refresh else {url: entry.profile for url, entry in cached.items() if sets.are_those_of(entry)}
+    current = {} if refresh else _current(store, cached, sets)
     failures: dict[str, str] = {}
 
     def is_settled(url: str) -> bool:
@@ -55,7 +54,7 @@ def obtained(
             job.survey(url for url in by_url if url in current)
             made = job.profiles({} if refresh else profiles, sets)
             merged = [_merged(profiles.get(new.source), new, new.source in current) for new in made]
-            store.put(Stored(profile, sets.run, sets.digest) for profile in merged)
+            store.put(Stored(profile, sets.stamp, sets.digest) for profile in merged)
             profiles.update((profile.source, profile) for profile in merged)
         EndpointRegistry(catalog).remember(by_url.values())
     return [profiles[url] for url in by_url if url in profiles], {u: failures[u] for u in by_url if u in failures}
@@ -63,8 +62,16 @@ def obtained(
 
 def adopt(catalog: Catalog, profiles: Iterable[Profile]) -> None:
     """Stores profiles from elsewhere as if they had just been made here."""
-    sets = _LatestSets(catalog)
-    ProfileStore(catalog).put(Stored(profile, sets.run, sets.digest) for profile in profiles)
+    sets = WorkspaceSets(catalog)
+    ProfileStore(catalog).put(Stored(profile, sets.stamp, sets.digest) for profile in profiles)
+
+
+def _current(store: ProfileStore, cached: Mapping[str, Stored], sets: WorkspaceSets) -> dict[str, Profile]:
+    """Those that were made with these sets. They get the new stamp, so that the sets need not be found next time."""
+    current = [entry for entry in cached.values() if entry.stamp == sets.stamp or entry.sets_digest == sets.digest]
+    if restamped := [replace(entry, stamp=sets.stamp) for entry in current if entry.stamp != sets.stamp]:
+        store.put(restamped)
+    return {entry.profile.source: entry.profile for entry in current}
 
 
 def _merged(old: Profile | None, new: Profile, keeps_others: bool) -> Profile:
@@ -78,29 +85,6 @@ def _merged(old: Profile | None, new: Profile, keeps_others: bool) -> Profile:
         statements=sorted({*new.statements, *old.statements}),
         partners=sorted({*new.partners, *absent}),
     )
-
-
-class _LatestSets:
-    def __init__(self, catalog: Catalog) -> None:
-        self._record = catalog.latest_run()
-        self.run = self._record.id if self._record else 0
-
-    @cached_property
-    def sets(self) -> list[list[str]]:
-        if self._record is None:
-            return []
-        from reasoner import runs
-        from reasoner.results.sets import identity_sets
-
-        with runs.opened(self._record) as run:
-            return [[f"<{iri}>" for iri in iris] for iris in identity_sets(run.saved)]
-
-    @cached_property
-    def digest(self) -> str:
-        return sha256(ascii(self.sets).encode()).hexdigest()
-
-    def are_those_of(self, entry: Stored) -> bool:
-        return entry.run == self.run or entry.sets_digest == self.digest
 
 
 class _Job:
@@ -123,7 +107,7 @@ class _Job:
     def survey(self, urls: Iterable[str]) -> None:
         self._surveys |= self._each("listing instances", lambda url: Survey(self._readers[url], self._sampling), urls)
 
-    def profiles(self, known: Mapping[str, Profile], sets: _LatestSets) -> list[Profile]:
+    def profiles(self, known: Mapping[str, Profile], sets: WorkspaceSets) -> list[Profile]:
         surveys = self._surveys
         classes = self._each(
             "counting values", lambda url: known[url].classes if url in known else surveys[url].classes(), surveys

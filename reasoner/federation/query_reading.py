@@ -61,7 +61,9 @@ def read_query(text: str, prefixes: Mapping[str, str]) -> ReadQuery:
     start = after_prologue(tokens)
     if any(token.key == "SERVICE" for token in tokens):
         raise SamewiseError("SERVICE is refused: name each source with --endpoint, and write the query for the first")
-    if tokens[start:] and tokens[start].key in ("ASK", "CONSTRUCT", "DESCRIBE", "INSERT", "DELETE"):
+    if not tokens[start:]:
+        raise SamewiseError("the query is empty")
+    if tokens[start].key in ("ASK", "CONSTRUCT", "DESCRIBE", "INSERT", "DELETE"):
         raise SamewiseError(f"`federate` answers SELECT queries, not {tokens[start].key}")
     used = {token.text.partition(":")[0] for token in tokens[start:] if token.kind == "name"}
     implied = (used & prefixes.keys()) - {token.text[:-1] for token in tokens[:start]}

@@ -10,6 +10,8 @@ from fetchers.web.model import Endpoint, Settings
 from reasoner import runs
 from reasoner.federation import policy
 from reasoner.federation.completion import Completer
+from reasoner.federation.completion_asking import Sources, Work
+from reasoner.federation.links import Links
 from reasoner.federation.model import Gap, Need, Plan, Profile, Route
 from reasoner.language.jobs import rulebook_for_job
 from reasoner.language.rulebook import read_rulebook
@@ -125,6 +127,18 @@ def test_values_count_once_after_translation(federation):
     added = federation.completer(expected=4).complete([gap("a", iri("ann"))])
     assert pairs(added) == [("a", "bob"), ("a", "cy"), ("a", "dee1")]
     assert list(added[0].object_links) == [(iri("bob1"), iri("bob"), federation.urls[1])]
+
+
+def test_a_blank_value_that_is_sent_twice_counts_once(federation):
+    federation.serve("", ":a1 :q [] .")
+    client = federation.stack.enter_context(Client(Settings()))
+    links = Links(federation.catalog, rulebook_for_job(policy.PACK, LIGHT, (), {}), None)
+    sources = Sources(client, [Endpoint(url, True) for url in federation.urls], links)
+    for terms in (["a1"], ["a1", "b1"]):
+        work = Work()
+        work.add(federation.urls[1], list(map(iri, terms)), [iri("q")])
+        sources.fetch(work)
+    assert sum(p == iri("q") for _, p, _ in sources.statements(federation.urls[1], iri("a1"))) == 1
 
 
 def test_a_source_is_reached_through_others_and_an_inverse_property(federation):

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from reasoner.federation.query_mappings import read_mappings
 from tests.support.command import command_in
 from tests.support.endpoints import dead, serve
 
@@ -22,6 +23,7 @@ TITLES = f"{PREFIXES} SELECT ?t {{ ?f a:title ?t }} ORDER BY DESC(?t)"
 @pytest.fixture
 def samewise(tmp_path):
     (tmp_path / "mappings.ttl").write_text(MAPPINGS)
+    (tmp_path / "empty.ttl").write_text(PREFIXES)
     return command_in(tmp_path)
 
 
@@ -107,6 +109,28 @@ def test_a_source_that_cannot_be_profiled_makes_the_answer_partial(samewise, fir
     assert not error.stdout and f"the first endpoint gives no answer: {url}" in error.stderr
 
 
+def test_a_failure_while_linking_old_profiles_a_cut_profile_and_idle_mappings_are_told(samewise, first):
+    (samewise.folder / "typo.ttl").write_text(MAPPINGS.replace("equivalent", "equal"))
+    with serve(SECOND) as second:
+        samewise("profiles", "make", first.url, "--set", "exact_statements=1", "--set", "profiled_classes=1")
+        samewise("profiles", "make", second.url)
+        second.fault = "500"
+        done = samewise("federate", DIRECTORS, "--endpoint", first.url, "--endpoint", second.url, "--mappings=typo.ttl")
+    assert f"partial: {second.url} failed" in done.stderr
+    assert f"the profile of {first.url} may hide some gaps: only the 1 largest" in done.stderr
+    assert "--mappings adds no correspondence" in done.stderr
+
+
+def test_a_negative_mapping_in_sssom_is_a_veto(tmp_path):
+    table = tmp_path / "m.sssom.tsv"
+    table.write_text(
+        "subject_id\tpredicate_id\tobject_id\tpredicate_modifier\n"
+        "http://a.example/p\towl:equivalentProperty\thttp://b.example/q\tNot\n"
+    )
+    different = "<http://www.w3.org/2002/07/owl#differentFrom>"
+    assert read_mappings([str(table)]) == [("<http://a.example/p>", different, "<http://b.example/q>")]
+
+
 @pytest.mark.parametrize(
     ("query", "more", "message"),
     [
@@ -117,6 +141,9 @@ def test_a_source_that_cannot_be_profiled_makes_the_answer_partial(samewise, fir
         ("SELECT * { ?s ?p }", [], "not valid SPARQL"),
         (TITLES, ["--mappings", "missing.ttl"], "missing.ttl"),
         (TITLES, ["--audit", "out", "-o", "out"], "different places"),
+        (TITLES, ["--audit", "none/audit.txt"], "there is no folder none"),
+        (TITLES, ["--mappings", "empty.ttl"], "empty.ttl has no statements"),
+        (PREFIXES, [], "the query is empty"),
     ],
 )
 def test_bad_input_is_refused_before_any_request(samewise, first, query, more, message):

@@ -3,6 +3,7 @@
 import os
 import random
 from collections import Counter
+from dataclasses import replace
 
 import pyoxigraph as ox
 import pytest
@@ -12,6 +13,7 @@ from fetchers.web.model import Endpoint, Settings
 from reasoner.federation.gathering import Offer
 from reasoner.federation.gathering_source import FirstSource
 from reasoner.federation.model import Addition
+from reasoner.federation.profiling_classes import UNTYPED
 from reasoner.federation.query_answering import answer
 from reasoner.federation.query_reading import read_query, rows_of
 from reasoner.federation.query_whole import own_answer
@@ -204,6 +206,14 @@ def test_an_added_object_is_the_subject_of_the_next_pattern(client):
         _, result = answered(client, server, "SELECT ?t { ?d :r 'Bob' . ?f :p ?d ; :q ?t }", offering({DIRECTED}))
     assert sorted(result.rows) == [('"G"',), ('"H"',)]
     assert [(item.row, item.additions[0].statement) for item in result.added] == [(('"G"',), DIRECTED)]
+
+
+@pytest.mark.parametrize(("most", "rows", "narrowed"), [(2, [("<http://x/g>",)], []), (1, [], ["?f :p ?d"])])
+def test_subjects_without_a_class_are_candidates(client, most, rows, narrowed):
+    offer = replace(offering({DIRECTED}, most), classes={DIRECTED[1]: [UNTYPED]}, sizes={})
+    with serve('@prefix : <http://x/> . :g :q "G" . :h :q "H" .') as server:
+        _, result = answered(client, server, "SELECT ?f { ?f :p ?d }", offer)
+    assert (result.rows, result.narrowed) == (rows, narrowed)
 
 
 def test_too_many_candidates_are_not_examined_and_the_pattern_is_named(client):

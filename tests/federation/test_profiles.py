@@ -15,6 +15,7 @@ from reasoner.errors import SamewiseError
 from reasoner.federation import profile_files, profile_report, profiles
 from reasoner.federation.profiling_classes import UNTYPED
 from reasoner.federation.profiling_settings import read_sampling
+from reasoner.store import loading, verdicts
 from reasoner.store.catalog import Catalog
 from reasoner.terms import OWL_SAME_AS as SAME
 from reasoner.terms import RDF, XSD
@@ -278,6 +279,17 @@ def test_the_latest_run_adds_links(obtain, tmp_path):
         assert list(map(described, found)) == [{iri("a", "thing/4")}, {iri("b", "thing/4")}]
         assert all(profile.links and SAME not in {p for _, p, _ in profile.statements} for profile in found)
         samewise("saturate", "--rules", "identity")
+        assert obtain(one.url, other.url)[0] == found and not obtain.requests
+
+
+def test_loaded_links_and_verdicts_count_before_a_run_has_seen_them(obtain, tmp_path):
+    catalog = Catalog(tmp_path / ".samewise")
+    (tmp_path / "links.nt").write_text("".join(" ".join(link) + " .\n" for link in same("a", "b", [4])))
+    loading.load(catalog, [str(tmp_path / "links.nt")])
+    verdicts.record(catalog, [verdicts.Claim("same", *(iri(host, "thing/5")[1:-1] for host in "ab"))])
+    with serve(things("a", 9)) as one, serve(things("b", 9)) as other:
+        found, _ = obtain(one.url, other.url)
+        assert described(found[1]) == {iri("b", "thing/4"), iri("b", "thing/5")}
         assert obtain(one.url, other.url)[0] == found and not obtain.requests
 
 
