@@ -20,6 +20,9 @@ Paths = Annotated[list[str] | None, typer.Argument(metavar="[PATH-or-PACK]...", 
 @app.command()
 def init(
     folder: Annotated[Path, typer.Argument(metavar="[FOLDER]")] = Path("rules"),
+    packs: Annotated[
+        list[str] | None, typer.Option("--pack", metavar="NAME", help="Copy this pack instead. Repeatable.")
+    ] = None,
     force: Annotated[bool, typer.Option("--force", help="Overwrite files that differ from the shipped ones.")] = False,
     as_json: options.Json = False,
     workspace: options.Workspace = None,
@@ -27,7 +30,10 @@ def init(
     """Copy the default rules and their test cases into a folder, for editing."""
     from reasoner.language.packs import DEFAULT_PACKS, SHIPPED
 
-    shipped = (SHIPPED / f"{stem}{suffix}" for suffix in (".dl", ".test") for stem in DEFAULT_PACKS)
+    known = sorted(path.stem for path in SHIPPED.glob("*.dl"))
+    if unknown := [name for name in packs or () if name not in known]:
+        raise SamewiseError(f"there is no pack `{unknown[0]}`; the packs are {', '.join(known)}")
+    shipped = (SHIPPED / f"{stem}{suffix}" for suffix in (".dl", ".test") for stem in packs or DEFAULT_PACKS)
     contents = {folder / path.name: path.read_bytes() for path in shipped if path.exists()}
     try:
         edited = [str(path) for path, content in contents.items() if path.exists() and path.read_bytes() != content]
@@ -43,7 +49,8 @@ def init(
     else:
         names = ", ".join(path.name for path in contents if path.suffix == ".dl")
         output.report(f"Copied {names} to {folder}, each with its test cases.")
-        output.report(f"Edit them, then run: samewise saturate --rules {shlex.quote(str(folder))}")
+        use = "add to your command: --with" if packs else "run: samewise saturate --rules"
+        output.report(f"Edit them, then {use} {shlex.quote(str(folder))}")
 
 
 @app.command("list")

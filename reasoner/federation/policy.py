@@ -90,7 +90,7 @@ def _sets_of_latest_run(catalog: Catalog, profiles: Sequence[Profile]) -> list[t
 def _needs(run: SavedRun, wanted: Collection[Want], sources: Collection[str]) -> dict[Want, Need]:
     via: dict[tuple[str, str], list[str]] = defaultdict(list)
     for kind, source, before in _decided(run, "federation_via"):
-        via[kind, source].append(_text(before))
+        via[kind, _text(source)].append(_text(before))
     routes: dict[Want, list[Route]] = defaultdict(list)
     for kind, name, source, other, inverse, rule, depth in _ranked_routes(run):
         if _text(source) not in sources:

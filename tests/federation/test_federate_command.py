@@ -65,6 +65,22 @@ def test_a_chain_is_completed_and_audited_and_a_failure_makes_it_partial(samewis
     assert warning in failed.stderr and warning in (samewise.folder / "audit.txt").read_text()
 
 
+def test_a_source_is_reached_through_the_links_of_another_under_an_edited_policy(samewise):
+    prefixes = f"{PREFIXES} PREFIX c: <http://c.example/> "
+    own = 'a:f1 a a:Film ; a:year 2001 . a:f2 a a:Film ; a:title "Two" .'
+    middle = "b:m1 a b:Movie ; owl:sameAs a:f1 . b:m2 a b:Movie ; owl:sameAs a:f2 ."
+    far = "c:w1 a c:Work ; owl:sameAs b:m1 . c:w2 a c:Work ; owl:sameAs b:m2 ; a:year 2002 ."
+    assert "the packs are" in samewise("rules", "init", "--pack", "jedi", status=2).stderr
+    samewise("rules", "init", "policy", "--pack", "federation")
+    policy = samewise.folder / "policy" / "federation.dl"
+    policy.write_text(policy.read_text().replace("$max_source_depth = 5", "$max_source_depth = 1"))
+    with serve(prefixes + own) as a, serve(prefixes + middle) as b, serve(prefixes + far) as c:
+        arguments = ["federate", f"{PREFIXES} SELECT ?y {{ ?f a:year ?y }} ORDER BY ?y", "--json"]
+        arguments += [f"--endpoint={server.url}" for server in (a, b, c)]
+        assert values(samewise(*arguments)) == [("2001",), ("2002",)]
+        assert values(samewise(*arguments, "--with", "policy")) == [("2001",)]
+
+
 def test_a_limit_completes_only_as_many_subjects_as_it_needs(samewise, first):
     with serve(SECOND) as second:
         query = f"{PREFIXES} SELECT ?f {{ ?f a a:Film OPTIONAL {{ ?f a:director ?d }} }} LIMIT 1"
