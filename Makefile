@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 DEMO := $(BIN)/samewise --workspace build/demo
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench compiled
 
 demo: .venv/installed
 	@rm -rf build/demo
@@ -12,18 +12,20 @@ demo: .venv/installed
 	$(DEMO) export sets
 	$(DEMO) explain shop:Hg wiki:Quicksilver
 
-test: .venv/installed-test
-	$(BIN)/pytest -n auto --maxprocesses 8
+test: compiled
+	$(BIN)/pytest -n auto --maxprocesses 8 --dist worksteal
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Compiled first, as an installed copy would be.
-bench: .venv/installed-test
-	$(BIN)/python -m compileall -q reasoner fetchers
+bench: compiled
 	$(BIN)/python -m benchmarks $(ONLY)
+
+# As an installed copy would be. Under PYTHONDONTWRITEBYTECODE, every command would compile it again.
+compiled: .venv/installed-test
+	$(BIN)/python -m compileall -q reasoner fetchers
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "samewise needs Python 3.11 or later; try make PYTHON=python3.11")'

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import count, pairwise
 
 from reasoner.language.diagnostics import Diagnostic, RuleError, fail, suggestion
@@ -27,13 +28,21 @@ _NAME_EXAMPLE = 'write `#[name("my-rule")]`'
 
 
 def parse_file(name: str, text: str, diagnostics: list[Diagnostic]) -> ParsedFile:
-    source = TokenizedText(name, text)
+    """The result is shared between callers, and must not be changed."""
+    parsed, found = _parsed(name, text)
+    diagnostics += found
+    return parsed
+
+
+@lru_cache(maxsize=64)  # a process that makes or opens several runs meets the same packs each time
+def _parsed(name: str, text: str) -> tuple[ParsedFile, list[Diagnostic]]:
+    source, diagnostics = TokenizedText(name, text), list[Diagnostic]()
     # Only a Python caller can pass a lone surrogate; no later step could encode it.
     if surrogate := re.search("[\ud800-\udfff]", source.text):
         place = source.span(*surrogate.span())
         diagnostics.append(Diagnostic("error", "this is not valid Unicode", place, "read the file as UTF-8"))
-        return ParsedFile(name, Namespaces(), complete=False)
-    return _FileParser(source, diagnostics).parse()
+        return ParsedFile(name, Namespaces(), complete=False), diagnostics
+    return _FileParser(source, diagnostics).parse(), diagnostics
 
 
 class _FileParser(ExpressionParser):

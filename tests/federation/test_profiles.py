@@ -22,6 +22,7 @@ from reasoner.terms import RDF, XSD
 from reasoner.terms import RDF_TYPE as TYPE
 from tests.support.command import command_in
 from tests.support.endpoints import dead, serve
+from tests.support.virtuoso import running
 
 EQUIVALENT = "<http://www.w3.org/2002/07/owl#equivalentProperty>"
 SAMPLED = {"exact_statements": "100", "sampled_instances": "20", "described_per_pair": "5"}
@@ -219,9 +220,11 @@ def test_virtuoso_with_its_row_cap(obtain, virtuoso):
     assert {kind.iri: kind.instances for kind in second.classes} == counted(b)[0]
 
 
-def test_virtuosos_own_graphs_are_left_out(obtain, virtuoso):
-    virtuoso.load(things("own", 3))
-    [profile], _ = obtain(virtuoso.url)
+def test_virtuosos_own_graphs_are_left_out(obtain, virtuoso, tmp_path_factory):
+    # The shared server also holds the graphs of other tests.
+    with running(tmp_path_factory.mktemp("virtuoso")) as own:
+        own.load(things("own", 3))
+        [profile], _ = obtain(own.url)
     names = [item.iri for kind in profile.classes for item in (kind, *kind.properties)]
     assert iri("own", "C0") in names and not any("openlinksw" in name or "/ns/ldp" in name for name in names)
 

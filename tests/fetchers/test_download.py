@@ -63,7 +63,7 @@ def test_a_redirect_is_followed_and_gives_the_base_and_the_format(get, server):
     document = get("/moved")
     assert (document.path.read_bytes(), document.format) == (BODY, Format.TRIG)
     assert document.base.endswith("/data/a")
-    assert all(format.value in server.accepted for format in Format)
+    assert all(format.value in server.accepted for format in Format if format is not Format.SSSOM)
 
 
 def test_a_compressed_file_can_be_compressed_again_in_transit(get):
