@@ -72,7 +72,7 @@ def served(federation: Federation, folder: Path) -> Iterator[Served]:
 
 def tables(scratch: Path, books: int, seed: int) -> Iterator[tuple[Sequence[str], Iterator[list[str]]]]:
     for title, drops_values, settings in (
-        ("Sources lack properties and single values", True, ["aggregation=mean", "ask_everyone=true"]),
+        ("Sources lack properties and single values", True, ["aggregation=mean", "aggregation=max"]),
         ("Sources lack only whole properties", False, []),
     ):
         yield (title, *_COLUMNS), rows(generate(books, seed, drops_values), scratch / title, settings)
