@@ -8,6 +8,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
 from fetchers.web.client import Client
 from fetchers.web.model import Endpoint, Statement
@@ -66,7 +67,7 @@ class Completer:
             if profile.source == first:
                 self._names.learn(profile.statements)
                 classes += [item.iri for item in profile.classes]
-        self._foreseen = {(name, property) for name in classes for property in wanted}
+        self._classes, self._wanted = set(classes), set(wanted)
         self._needs: dict[tuple[frozenset[str], str], Need] = {}
         self._fillings: dict[tuple[str, str], _Filling] = {}
         self._subjects: defaultdict[str, set[str]] = defaultdict(set)
@@ -77,7 +78,10 @@ class Completer:
         gaps = sorted(gaps, key=lambda gap: (gap.subject, gap.property))
         if not gaps or len(self._urls) == 1:
             return []
-        self.routes.prepare(self._foreseen.union(*map(wants_of, gaps)))
+        # A class that the profile left out is planned for all properties at once.
+        wants = {want for gap in gaps for want in wants_of(gap)}
+        self._classes.update(name for name, _ in wants)
+        self.routes.prepare(wants.union(product(self._classes, self._wanted)))
         keys = dict.fromkeys((gap.subject, gap.property) for gap in gaps)
         new = [gap for gap in gaps if self._admit(gap)]
         if new:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from types import MappingProxyType
 
@@ -56,6 +57,17 @@ def read_program(
     files: Sequence[RuleFile], overrides: Mapping[str, str] = MappingProxyType({}), check_imports: bool = True
 ) -> Program:
     """Raises one RuleError with everything that is wrong. Without `check_imports`, no file is touched."""
+    if any(is_sparql(file.name) or "@import" in file.text for file in files):
+        return _read(files, overrides, check_imports)
+    return _read_self_contained(tuple((file.name, file.text) for file in files), tuple(overrides.items()))
+
+
+@lru_cache(maxsize=8)  # each look into a run reads its rules again
+def _read_self_contained(texts: tuple[tuple[str, str], ...], overrides: tuple[tuple[str, str], ...]) -> Program:
+    return _read([RuleFile(*text) for text in texts], dict(overrides), False)
+
+
+def _read(files: Sequence[RuleFile], overrides: Mapping[str, str], check_imports: bool) -> Program:
     diagnostics: list[Diagnostic] = []
     datalog = [file for file in files if not is_sparql(file.name)]
     parsed = [parse_file(file.name, file.text, diagnostics) for file in datalog]

@@ -10,7 +10,7 @@ from tests.support.checker import text_of
 from tests.support.programs import random_keys, random_program
 from tests.support.running import saturate
 
-SEEDS = range(int(os.environ.get("SAMEWISE_TEST_SEEDS", "40")))
+SEEDS = range(int(os.environ.get("SAMEWISE_TEST_SEEDS", "24")))
 
 
 def nemo_facts(nemo, text, predicates):

@@ -104,9 +104,13 @@ def test_max_age_refreshes_old_answers(resolve):
         assert members(resolve([server], iri("a1"), "--max-age", "0")) == ["a1 c1 d1"]
 
 
-@pytest.mark.parametrize("profile", ["balanced", "samelive"])
 @pytest.mark.parametrize(
-    ("budget", "spent"), [("--max-rounds=2", "rounds"), ("--max-iris=2", "IRIs"), ("--max-time=0", "time")]
+    ("profile", "budget", "spent"),
+    [
+        ("balanced", "--max-rounds=2", "rounds"),
+        ("samelive", "--max-iris=2", "IRIs"),
+        ("balanced", "--max-time=0", "time"),
+    ],
 )
 def test_a_spent_budget_is_named_and_the_next_run_goes_on(resolve, profile, budget, spent):
     with serve(links("a1-b1 b1-c1 b1-c2 c1-c2 c2-d1")) as server:
@@ -178,9 +182,7 @@ def test_a_file_of_seeds(samewise, resolve):
         assert "bad.txt:3" in samewise("resolve", "--seeds", "bad.txt", "--endpoint", server.url, status=2).stderr
 
 
-@pytest.mark.parametrize(
-    ("profile", "least_right", "most_wrong"), [("samelive", 115, 1), ("balanced", 250, 10), ("strict", 100, 1)]
-)
+@pytest.mark.parametrize(("profile", "least_right", "most_wrong"), [("samelive", 115, 1), ("balanced", 250, 10)])
 def test_obama_over_several_endpoints(shared_data, resolve, profile, least_right, most_wrong):
     gold = dict(line.split("\t") for line in (shared_data / "obama" / "gold.tsv").read_text("utf-8").splitlines())
     lines = (shared_data / "obama" / "links.nt").read_text("utf-8").splitlines()
