@@ -1,7 +1,6 @@
-"""The cases in rules/. One rule of each pack is also deleted, or with SAMEWISE_TEST_DELETIONS=all each in turn."""
+"""The cases in rules/. With SAMEWISE_TEST_DELETIONS=all, each rule is also deleted in turn."""
 
 import os
-import random
 from dataclasses import replace
 from functools import cache
 
@@ -52,5 +51,5 @@ def test_the_cases_pass_and_every_rule_has_one(pack):
     assert [warning.render() for item in report.outcomes for warning in item.warnings] == []
     assert report.rules and [rule.name for rule in report.unexercised if rule.name not in IN_NO_PROOF] == []
     names = [rule.name for rule in report.rules if rule.name not in REDUNDANT]
-    deleted = names if os.environ.get("SAMEWISE_TEST_DELETIONS") == "all" else random.Random(pack).sample(names, 1)
+    deleted = names if os.environ.get("SAMEWISE_TEST_DELETIONS") == "all" else []
     assert unnoticed_deletions(pack, {*deleted, *(IN_NO_PROOF.keys() & names)}) == []

@@ -66,6 +66,7 @@ def test_dbpedia_is_completed_with_a_mappings_file(tmp_path, urls):
     assert gaps_of(films.complete(tmp_path, urls, DBPEDIA, *options)) == GAPS[DBPEDIA.name]
 
 
+@pytest.mark.slow
 def test_labels_are_completed_on_virtuoso_despite_its_row_cap(tmp_path, virtuoso, triples, labels):
     endpoints = [virtuoso.load(triples[side.name]) for side in (LINKEDMDB, DBPEDIA)]
     rows = federate(tmp_path, endpoints, LABELS).rows

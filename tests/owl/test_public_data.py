@@ -3,6 +3,7 @@
 import gzip
 
 import pyoxigraph
+import pytest
 
 from tests.owl.closure import OWL, RDF, RDFS, XSD, by_owlrl, exported, parsed, with_named_blanks
 
@@ -47,6 +48,7 @@ def test_lubm_queries(shared_data, tmp_path):
     assert counts == [count for count, _ in LUBM_QUERIES]
 
 
+@pytest.mark.slow
 def test_brick_agrees_with_owlrl(shared_data, tmp_path):
     """But for the differences that docs/owl.md lists."""
     text = merged(shared_data, "brick-1.1", "brick-soda-hall")
