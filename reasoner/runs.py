@@ -274,7 +274,7 @@ class OpenRun:
 
 
 @contextmanager
-def opened(record: RunRecord) -> Iterator[OpenRun]:
+def opened(record: RunRecord, memory: str | None = None) -> Iterator[OpenRun]:
     """A run is read with its own copy of the rules, whatever has become of the files."""
     if not record.folder.is_dir():
         raise SamewiseError(f"run {record.id} is no longer in the workspace, which keeps only its latest runs")
@@ -284,7 +284,7 @@ def opened(record: RunRecord) -> Iterator[OpenRun]:
     with (
         tempfile.TemporaryDirectory(prefix="samewise-") as scratch,
         _reporting_faults(f"run {record.id} cannot be read"),
-        closing(Database(Path(scratch) / "spill", None)) as database,
+        closing(Database(Path(scratch) / "spill", memory)) as database,
     ):
         saved = SavedRun(database, record.folder, details["engine"], program)
         yield OpenRun(saved, prefixes_for(program, details["prefixes"]), Path(scratch), record.folder)

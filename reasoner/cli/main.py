@@ -25,6 +25,7 @@ from reasoner.cli import (
     review,
     rules,
     saturate,
+    serve,
     verdicts,
 )
 from reasoner.errors import SamewiseError
@@ -54,6 +55,7 @@ for command in (
     resolve.resolve,
     resolve.properties,
     resolve.fetches,
+    serve.serve,
 ):
     app.command()(command)
 app.add_typer(contexts.app, name="contexts")

@@ -152,6 +152,11 @@ class Catalog:
         runs = self.runs()
         return runs[-1] if runs else None
 
+    def latest_run_id(self) -> int | None:
+        with self.connection() as connection:
+            run: int | None = connection.execute("SELECT max(id) FROM runs").fetchone()[0]
+        return run
+
     def publish_run(self, folder: Path, details: Mapping[str, Any]) -> RunRecord:
         """Make a folder from `staging` the latest run. The folder stays where it is."""
         created_at, text = timestamp(), json.dumps(dict(details))

@@ -1,0 +1,67 @@
+"""`serve`."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reasoner.cli import options, output
+from reasoner.service.settings import Settings
+from reasoner.store.location import workspace_path
+
+
+def serve(
+    context: typer.Context,
+    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 8000,
+    host: Annotated[str, typer.Option(metavar="ADDRESS", help="Off loopback, a change needs the token.")] = "127.0.0.1",
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A name by which others reach the service. Repeatable."),
+    ] = None,
+    token: Annotated[
+        str | None,
+        typer.Option(
+            envvar="SAMEWISE_TOKEN", metavar="TEXT", help="Ask for this with each change; or $SAMEWISE_TOKEN."
+        ),
+    ] = None,
+    read_only: Annotated[bool, typer.Option("--read-only", help="Allow no change and no job.")] = False,
+    rules_folder: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where the workbench keeps rule files.")
+    ] = Settings.rules_folder,
+    memory: Annotated[str, typer.Option(metavar="SIZE", help="For each job or query.")] = Settings.memory,
+    rule_timeout: Annotated[
+        float, typer.Option(min=0.1, max=1e6, metavar="SECONDS", help="For a job that runs rules.")
+    ] = Settings.rule_seconds,
+    query_timeout: Annotated[
+        float, typer.Option(min=0.1, max=1e6, metavar="SECONDS", help="For a SPARQL query.")
+    ] = Settings.query_seconds,
+    workspace: options.Workspace = None,
+) -> None:
+    """Serve the HTTP API, a SPARQL endpoint and the workbench."""
+    import secrets
+
+    from reasoner.service import server
+    from reasoner.service.state import Service
+    from reasoner.store.database import connect
+
+    connect(None, memory).close()  # refuses a size that is none
+    with server.listen(host, port) as listener:
+        if (allow_host or not server.is_loopback(listener)) and not (token or read_only):
+            token = secrets.token_urlsafe(24)
+            output.warn(f"A change needs this token: {token}")
+        settings = Settings(
+            workspace=workspace_path(workspace or context.obj).resolve(),
+            rules_folder=rules_folder.resolve(),
+            read_only=read_only,
+            token=token,
+            host_names=(host, *(allow_host or ())),
+            memory=memory,
+            rule_seconds=rule_timeout,
+            query_seconds=query_timeout,
+        )
+        with output.progress("preparing the latest run"):
+            service = Service(settings)
+        with closing(service):
+            output.warn(f"Serving {settings.workspace} at {server.url_of(listener)} (Ctrl-C stops it)")
+            server.server_for(service).run([listener])

@@ -1,0 +1,11 @@
+"""The areas of the HTTP API. The first is matched first, so the look-ups lead."""
+
+from reasoner.service.routes import (
+    health,
+    same,
+)
+
+AREAS = (
+    same,
+    health,
+)
