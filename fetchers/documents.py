@@ -51,11 +51,13 @@ def _fetch(item: Input, scratch: Path, format: Format | None) -> Document:
         else:
             with item.origin.open("rb") as source, path.open("wb") as target:
                 shutil.copyfileobj(source, target)
+    elif isinstance(item.origin, bytes):
+        path.write_bytes(item.origin)
     elif not isinstance(item.origin, str):
         graphs.write_graph(item.origin, path)
         return Document(item.label, path, Format.N_QUADS, False, None, graphs.bound_prefixes(item.origin))
     elif item.kind == "url":
-        url, served_as = download(item.origin, path, item.label)
+        url, served_as = download(item.origin, path, item.label, item.trusted)
         base, hint = re.sub(r"(?<=://)[^/]*@", "", url, count=1), served_as or hint
     else:
         with path.open("wb") as target:

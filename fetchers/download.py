@@ -26,14 +26,14 @@ class Download(NamedTuple):
     format: Format | None
 
 
-def download(url: str, target: Path, name: str) -> Download:
+def download(url: str, target: Path, name: str, trusted: bool = True) -> Download:
     import httpx
 
     from fetchers.web.streaming import stream
 
     deadline = time.monotonic() + DEADLINE_SECONDS
     try:
-        with stream(url, _ACCEPT, SILENCE_SECONDS) as (final_url, response):
+        with stream(url, _ACCEPT, SILENCE_SECONDS, trusted) as (final_url, response):
             _save(response, target, deadline)
             return Download(final_url, format_of_media_type(response.headers.get("Content-Type", "")))
     except FetchError as error:

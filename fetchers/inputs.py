@@ -5,7 +5,7 @@ import re
 import stat
 import sys
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 from urllib.parse import unquote, urlsplit
@@ -23,8 +23,9 @@ class Input:
     label: str  # for messages
     location: str  # equal for two inputs that are the same file, URL or graph
     names: tuple[str, ...]  # ever longer names for it, from the file name to the whole location
-    kind: Literal["file", "url", "stdin", "graph"]
-    origin: "Path | str | rdflib.Graph"
+    kind: Literal["file", "url", "stdin", "graph", "content"]
+    origin: "Path | str | bytes | rdflib.Graph"
+    trusted: bool = True  # False for a URL that counts as remote data
 
     def fingerprint(self) -> str | None:
         """A text that changes when the content does, if that can be known without reading it."""
@@ -41,7 +42,18 @@ class Input:
         return " ".join([self.location, *stamps])
 
 
-def expand(items: "Iterable[str | Path | rdflib.Graph]") -> list[Input]:
+def sent_content(name: str, content: bytes) -> Input:
+    return Input(name, "upload", (name,), "content", content)
+
+
+def sent_url(url: str) -> Input:
+    """From someone who is not the user, and so may name no file and use no credentials of the user's."""
+    if not re.match(r"https?://", url, re.IGNORECASE) or not url.isprintable():
+        raise FetchError("only an http or https URL can be loaded, such as https://example.org/links.ttl")
+    return replace(_url(url), trusted=False)
+
+
+def expand(items: "Iterable[str | Path | Input | rdflib.Graph]") -> list[Input]:
     """The inputs in the given order, each once."""
     found: dict[str, Input] = {}
     for item in items:
@@ -50,8 +62,10 @@ def expand(items: "Iterable[str | Path | rdflib.Graph]") -> list[Input]:
     return list(found.values())
 
 
-def _expand(item: "str | Path | rdflib.Graph") -> Iterator[Input]:
-    if not isinstance(item, str | os.PathLike):
+def _expand(item: "str | Path | Input | rdflib.Graph") -> Iterator[Input]:
+    if isinstance(item, Input):
+        yield item
+    elif not isinstance(item, str | os.PathLike):
         yield _graph(item)
     elif item == "-":
         yield Input("standard input", "standard input", ("stdin",), "stdin", "-")

@@ -21,11 +21,17 @@ class Settings:
     connections: int = 4  # to one host and port
     batch_size: int = 300  # terms in a query, until an endpoint proves to need fewer
     page_size: int = 10_000  # rows in a page, likewise
+    serving: bool = False  # URLs may come from the service's clients, so only trusted ones get credentials
 
     def __post_init__(self) -> None:
         for name in ("timeout", "max_bytes", "connections", "batch_size", "page_size"):
             if not getattr(self, name) > 0:
                 raise FetchError(f"{name} must be greater than 0")
+
+    @property
+    def permission(self) -> str:
+        """What the user can do to turn the address guard off."""
+        return "start the service with SAMEWISE_ALLOW_PRIVATE=1" if self.serving else "pass --allow-private"
 
     @property
     def private_allowed(self) -> bool:

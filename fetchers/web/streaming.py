@@ -1,4 +1,4 @@
-"""A user's URL opened as a stream, for dumps of any size. Redirects are guarded as the client's are."""
+"""A URL opened as a stream, for dumps of any size. Redirects are guarded as the client's are."""
 
 import contextlib
 import ssl
@@ -13,11 +13,11 @@ from fetchers.web.model import Settings
 
 
 @contextlib.contextmanager
-def stream(url: str, accept: str, silence: float) -> Iterator[tuple[str, httpx.Response]]:
+def stream(url: str, accept: str, silence: float, trusted: bool) -> Iterator[tuple[str, httpx.Response]]:
     """The URL after redirects, and its unread response."""
     given = httpx.URL(url)
-    hop = Hop(given.copy_with(userinfo=b""), trusted=True)
-    authorizations = identity.authorizations()
+    hop = Hop(given.copy_with(userinfo=b""), trusted)
+    authorizations = identity.authorizations() if trusted else {}
     if given.userinfo:
         authorizations[hop.origin] = identity.basic(f"{given.username}:{given.password}")
         if hop.origin == ("http", hop.host, 80):

@@ -135,7 +135,7 @@ class Transport:
         proxy = self._proxies[hop.origin]
         guarded = not (hop.trusted or self._settings.private_allowed)
         if guarded and hop.host not in self._addresses:
-            self._addresses[hop.host] = await asyncio.to_thread(guard.public_addresses, hop, "pass --allow-private")
+            self._addresses[hop.host] = await asyncio.to_thread(guard.public_addresses, hop, self._settings.permission)
         exchange.sent += 1
         if proxy or not guarded:
             return await self._request(hop, None, proxy, exchange)
@@ -149,7 +149,8 @@ class Transport:
 
     async def _request(self, hop: Hop, address: str | None, proxy: str | None, exchange: Exchange) -> Reply:
         headers = self._headers | {"Accept": exchange.accept}
-        if not hop.anonymous and hop.origin in self._authorizations:
+        anonymous = hop.anonymous or (self._settings.serving and not hop.trusted)
+        if not anonymous and hop.origin in self._authorizations:
             headers["Authorization"] = self._authorizations[hop.origin]
         if exchange.query is None:
             request = hop.request("GET", address, headers)

@@ -145,7 +145,7 @@ class Crawler:
 
             def record(document: Fetched) -> None:
                 # The guard's refusal is not the namespace's fault, so it is tried again once the user allows it.
-                if "--allow-private" in document.error:
+                if self._client.settings.permission in document.error:
                     self.refused_namespaces += 1
                     return
                 try:

@@ -1,12 +1,12 @@
 """One resolution, from its seeds to its report."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import time
 from typing import Any
 
 from fetchers.web.client import Client
-from fetchers.web.model import Settings
+from fetchers.web.model import Endpoint, Settings
 from reasoner import runs
 from reasoner.errors import SamewiseError
 from reasoner.language.rulebook import Rulebook
@@ -40,9 +40,7 @@ def resolve(
         record = loop.run_rounds(catalog, rulebook, seeds, None, memory, progress)
     else:
         registry = EndpointRegistry(catalog)
-        endpoints = registry.given(online.urls) if online.urls else registry.to_ask()
-        if not endpoints:
-            raise SamewiseError("there is no endpoint to ask; use --endpoint, --offline or `samewise endpoints add`")
+        endpoints = _endpoints(registry, online)
         stale_before = 0 if online.max_age is None else start - online.max_age
         for endpoint in endpoints if stale_before else ():
             endpoint.profile.pop("ascii_only", None)
@@ -53,10 +51,9 @@ def resolve(
         finally:
             registry.remember(endpoints)
     warnings = list(record.details["summary"]["warnings"])
-    if crawler and crawler.refused_namespaces:
-        warnings.append(
-            f"namespaces at private addresses: {crawler.refused_namespaces:,}; --allow-private fetches them"
-        )
+    if online and crawler and crawler.refused_namespaces:
+        remedy = "SAMEWISE_ALLOW_PRIVATE=1" if online.settings.serving else "--allow-private"
+        warnings.append(f"namespaces at private addresses: {crawler.refused_namespaces:,}; {remedy} fetches them")
     reports = crawler.endpoint_reports() if crawler else []
     if failing := sum(bool(item["error"]) for item in reports):
         warnings.append(f"{failing:,} of {len(reports):,} endpoints left questions unanswered, so links may be missing")
@@ -71,3 +68,15 @@ def resolve(
             "warnings": warnings,
             "seconds": round(time() - start, 3),
         }
+
+
+def _endpoints(registry: EndpointRegistry, online: Online) -> list[Endpoint]:
+    endpoints = registry.given(online.urls) if online.urls else registry.to_ask()
+    if not endpoints:
+        remedy = "name one, or use" if online.settings.serving else "use --endpoint, --offline or"
+        raise SamewiseError(f"there is no endpoint to ask; {remedy} `samewise endpoints add`")
+    if not online.settings.serving:
+        return endpoints
+    # The service's clients cannot give trust, only name an endpoint that has it.
+    trusted = {entry.endpoint.url for entry in registry.listed() if entry.endpoint.trusted}
+    return [replace(endpoint, trusted=endpoint.url in trusted) for endpoint in endpoints]

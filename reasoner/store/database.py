@@ -34,6 +34,11 @@ def sql_file_pattern(path: Path) -> str:
     return sql_string(re.sub(r"[*?\[]", r"[\g<0>]", str(path.absolute())))
 
 
+def memory_in_bytes(memory: str) -> int:
+    number, unit = re.split(r"(?=[kmgt])", _memory_limit(memory).lower())
+    return int(float(number) * (1024 if "i" in unit else 1000) ** ("kmgt".index(unit[0]) + 1))
+
+
 def _memory_limit(memory: str) -> str:
     size = _MEMORY_SIZE.fullmatch(memory)
     if size is None or float(size[1]) == 0:

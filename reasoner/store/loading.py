@@ -35,7 +35,7 @@ class LoadReport:
 
 def load(
     catalog: Catalog,
-    inputs: "Sequence[str | Path | rdflib.Graph]",
+    inputs: "Sequence[str | Path | Input | rdflib.Graph]",
     *,
     source: str | None = None,
     location: str | None = None,

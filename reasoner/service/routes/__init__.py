@@ -2,10 +2,12 @@
 
 from reasoner.service.routes import (
     health,
+    jobs,
     same,
 )
 
 AREAS = (
     same,
     health,
+    jobs,
 )

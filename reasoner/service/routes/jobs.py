@@ -1,0 +1,63 @@
+"""Watching and cancelling jobs, and starting those that bring data in."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Path
+from pydantic import BaseModel, ConfigDict, Field
+
+from fetchers.errors import FetchError
+from fetchers.formats import format_named
+from fetchers.inputs import sent_content, sent_url
+from reasoner.errors import SamewiseError
+from reasoner.service import intake
+from reasoner.service.state import ServiceOf
+
+router = APIRouter(tags=["jobs"])
+
+JobId = Annotated[int, Path(ge=1, le=2**53)]
+
+
+class Loading(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    text: str | None = Field(None, description="RDF or SSSOM. It needs `source`.")
+    url: str | None = Field(None, max_length=8_000, description="An http(s) URL at a public address, instead.")
+    source: str | None = Field(None, max_length=500, description="The source to add or replace.")
+    format: str | None = Field(None, max_length=20, description="nt, nq, ttl, trig, rdf, jsonld or sssom.")
+    skip_invalid: bool = False
+
+
+@router.get("/jobs")
+def jobs(service: ServiceOf) -> dict[str, Any]:
+    """The unfinished and the latest jobs, newest first and without their results."""
+    return {"jobs": [{name: job[name] for name in job if name != "result"} for job in service.jobs.listed()]}
+
+
+@router.get("/jobs/{id:int}")
+def job(service: ServiceOf, id: JobId) -> dict[str, Any]:
+    """A job's state and progress, and in the end its result or its error."""
+    return service.jobs.get(id)
+
+
+@router.delete("/jobs/{id:int}")
+def cancel(service: ServiceOf, id: JobId) -> dict[str, Any]:
+    """Cancel a job, unless it has ended."""
+    return service.jobs.cancel(id)
+
+
+@router.post("/jobs/load", status_code=202)
+def load(service: ServiceOf, asked: Loading) -> dict[str, Any]:
+    """Store a text or a document from the Web as a source, for the next saturation."""
+    try:
+        if asked.format is not None:
+            format_named(asked.format)
+        if asked.url is not None and asked.text is None:
+            item = sent_url(asked.url)
+        elif asked.text is not None and asked.source and asked.url is None:
+            item = sent_content(asked.source, asked.text.encode())
+        else:
+            raise SamewiseError("give either `url`, or `text` and the name of its `source`")
+    except FetchError as error:
+        raise SamewiseError(str(error)) from None
+    options = asked.model_dump(include={"source", "format", "skip_invalid"})
+    return service.jobs.submit("load", intake.load, item=item, memory=service.settings.memory, **options)
