@@ -21,13 +21,14 @@ def serve(
     ] = None,
     token: Annotated[
         str | None,
-        typer.Option(
-            envvar="SAMEWISE_TOKEN", metavar="TEXT", help="Ask for this with each change; or $SAMEWISE_TOKEN."
-        ),
+        typer.Option(envvar="SAMEWISE_TOKEN", metavar="TEXT", help="A change needs this. Default: $SAMEWISE_TOKEN."),
     ] = None,
     read_only: Annotated[bool, typer.Option("--read-only", help="Allow no change and no job.")] = False,
+    rules: options.Rules = None,
+    extra: options.With = None,
+    parameters: options.Settings = None,
     rules_folder: Annotated[
-        Path, typer.Option(metavar="DIR", help="Where the workbench keeps rule files.")
+        Path, typer.Option(metavar="DIR", help="The workbench saves here, and all rules here run.")
     ] = Settings.rules_folder,
     memory: Annotated[str, typer.Option(metavar="SIZE", help="For each job or query.")] = Settings.memory,
     rule_timeout: Annotated[
@@ -41,7 +42,8 @@ def serve(
     """Serve the HTTP API, a SPARQL endpoint and the workbench."""
     import secrets
 
-    from reasoner.service import server
+    from reasoner.language.rulebook import rulebook_of
+    from reasoner.service import rulebooks, server
     from reasoner.service.state import Service
     from reasoner.store.database import connect
 
@@ -53,6 +55,9 @@ def serve(
         settings = Settings(
             workspace=workspace_path(workspace or context.obj).resolve(),
             rules_folder=rules_folder.resolve(),
+            rules=tuple(rules or ()),
+            with_rules=tuple(extra or ()),
+            parameters=options.parameters(parameters),
             read_only=read_only,
             token=token,
             host_names=(host, *(allow_host or ())),
@@ -63,5 +68,7 @@ def serve(
         with output.progress("preparing the latest run"):
             service = Service(settings)
         with closing(service):
+            if rules or extra or parameters:
+                rulebook_of(*rulebooks.chosen(service))  # a mistake in an option is told now, not at the first job
             output.warn(f"Serving {settings.workspace} at {server.url_of(listener)} (Ctrl-C stops it)")
             server.server_for(service).run([listener])

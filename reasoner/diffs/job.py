@@ -44,14 +44,16 @@ def overview(record: RunRecord) -> dict[str, Any]:
     return {"run": record.id, "created_at": record.created_at, **given, **{name: summary[name] for name in _FIGURES}}
 
 
-def compare(old: RunRecord | None, new: RunRecord, limit: int | None = None) -> tuple[dict[str, Any], dict[str, str]]:
+def compare(
+    old: RunRecord | None, new: RunRecord, limit: int | None = None, memory: str | None = None
+) -> tuple[dict[str, Any], dict[str, str]]:
     """The report, and the prefixes to show it with. `limit` bounds each list of links, sets, parts and members.
 
     Without an old run, everything is gained.
     """
     with ExitStack() as stack:
-        before = Given(stack.enter_context(runs.opened(old)), old.details) if old else None
-        after = Given(stack.enter_context(runs.opened(new)), new.details)
+        before = Given(stack.enter_context(runs.opened(old, memory)), old.details) if old else None
+        after = Given(stack.enter_context(runs.opened(new, memory)), new.details)
         sides = Sides(before.run if before else None, after.run)
         changed, placed = changed_links(sides), placed_terms(sides)
         report = {

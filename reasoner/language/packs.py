@@ -1,6 +1,6 @@
 """Finds the rule files that `--rules` and `--with` name."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from fetchers.errors import FetchError
@@ -44,6 +44,16 @@ def find_rule_files(rules: Sequence[str | Path], extra: Sequence[str | Path]) ->
     copies = {path.resolve(): path.name for _, path in (*chosen, *added) if _is_copy(path, files[path.resolve()])}
     edited = {copies[path.resolve()] for _, path in added if path.resolve() in copies}
     files = {path: file for path, file in files.items() if not (_is_shipped(path) and path.name in edited)}
+    return _with_packs_giving_way(files, copies)
+
+
+def combined(files: Sequence[RuleFile]) -> list[RuleFile]:
+    """Files that were chosen one by one, as `find_rule_files` would give them."""
+    placed = {(file.folder or Path()) / Path(file.name).name: file for file in files}
+    return _with_packs_giving_way(placed, [path for path, file in placed.items() if _is_copy(path, file)])
+
+
+def _with_packs_giving_way(files: dict[Path, RuleFile], copies: Collection[Path]) -> list[RuleFile]:
     packs = {path: file for path, file in files.items() if _is_shipped(path) and path.stem in _YIELDING_PACKS}
     own = {path: file for path, file in files.items() if not _is_shipped(path) and path not in copies}
     if packs and own:

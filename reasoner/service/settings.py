@@ -1,6 +1,7 @@
 """What the operator of a service decides."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 
@@ -8,6 +9,9 @@ from pathlib import Path
 class Settings:
     workspace: Path
     rules_folder: Path = Path("rules")
+    rules: tuple[str, ...] = ()
+    with_rules: tuple[str, ...] = ()
+    parameters: Mapping[str, str] = field(default_factory=dict)
     read_only: bool = False
     token: str | None = None
     host_names: tuple[str, ...] = ()
