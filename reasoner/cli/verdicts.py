@@ -1,6 +1,6 @@
 """The `verdict` commands."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -36,15 +36,17 @@ def _recorder(kind: str, description: str) -> None:
         as_json: options.Json = False,
         workspace: options.Workspace = None,
     ) -> None:
+        from reasoner.results import deciding
         from reasoner.store import verdicts
 
         catalog = options.open_catalog(context, workspace, create=True)
-        prefixes = _prefixes(catalog)
-        claim = verdicts.Claim(kind, _iri(a, prefixes), _iri(b, prefixes), _login() if author is None else author, note)
+        prefixes = deciding.known_prefixes(catalog)
+        a, b = (deciding.typed_iri(text, prefixes) for text in (a, b))
+        claim = verdicts.Claim(kind, a, b, _login() if author is None else author, note)
         (verdict,) = verdicts.record(catalog, [claim])
         found = verdicts.contradictions(verdicts.listed(catalog))
         if as_json:
-            output.report_json({"verdict": asdict(verdict), "contradictions": _as_json(found)})
+            output.report_json({"verdict": asdict(verdict), "contradictions": deciding.contradictions_json(found)})
         else:
             output.report(f"Verdict {verdict.id}: <{verdict.a}> and <{verdict.b}> are {_WORDS[kind]}. {_NEXT_RUN}")
         _warn_of(found)
@@ -66,13 +68,16 @@ def list_(
 ) -> None:
     """List the standing verdicts, and report those that contradict each other."""
     from reasoner.language.prefixes import shorten
+    from reasoner.results import deciding
     from reasoner.store import verdicts
 
     catalog = options.open_catalog(context, workspace)
-    listed, prefixes = verdicts.listed(catalog, withdrawn), _prefixes(catalog)
+    listed, prefixes = verdicts.listed(catalog, withdrawn), deciding.known_prefixes(catalog)
     found = verdicts.contradictions(listed)
     if as_json:
-        output.report_json({"verdicts": list(map(asdict, listed)), "contradictions": _as_json(found)}, destination)
+        output.report_json(
+            {"verdicts": list(map(asdict, listed)), "contradictions": deciding.contradictions_json(found)}, destination
+        )
     else:
         headings = ["number", "verdict", "a", "b", "author", "recorded", *["withdrawn"] * withdrawn, "note"]
         rows = [
@@ -95,13 +100,14 @@ def withdraw(
     workspace: options.Workspace = None,
 ) -> None:
     """Withdraw verdicts. They stay on record, and `list --all` shows them."""
+    from reasoner.results import deciding
     from reasoner.store import verdicts
 
     catalog = options.open_catalog(context, workspace)
     if all(text.isdecimal() for text in which):
         numbers = list(map(int, which))
     elif len(which) == 2:
-        pair = {_iri(text, _prefixes(catalog)) for text in which}
+        pair = {deciding.typed_iri(text, deciding.known_prefixes(catalog)) for text in which}
         numbers = [item.id for item in verdicts.listed(catalog) if {item.a, item.b} == pair]
         if not numbers:
             raise SamewiseError(f"no verdict stands on {' and '.join(which)}; `samewise verdict list` shows them")
@@ -143,24 +149,6 @@ def export(
         output.deliver(Path(scratch, "result"), destination)
 
 
-def _prefixes(catalog: "Catalog") -> dict[str, str]:
-    """Those that `explain` knows."""
-    from reasoner.language.prefixes import WELL_KNOWN
-
-    record = catalog.latest_run()
-    of_run = record.details.get("rerun", {}).get("prefixes", {}) if record else {}
-    return {**WELL_KNOWN, **catalog.prefixes(), **of_run}
-
-
-def _iri(text: str, prefixes: Mapping[str, str]) -> str:
-    from reasoner.language.arguments import parse_term
-
-    term = parse_term(text, prefixes)
-    if not term.startswith("<") or term.startswith("<<"):
-        raise SamewiseError(f"a verdict is about two IRIs, and `{text}` is not one")
-    return term[1:-1]
-
-
 def _login() -> str:
     import getpass
 
@@ -168,10 +156,6 @@ def _login() -> str:
         return getpass.getuser()
     except (KeyError, OSError):
         return ""
-
-
-def _as_json(found: Sequence["Contradiction"]) -> list[dict[str, object]]:
-    return [{"different": item.different.id, "same": [verdict.id for verdict in item.same]} for item in found]
 
 
 def _warn_of(found: Sequence["Contradiction"]) -> None:

@@ -15,6 +15,7 @@ from reasoner.engine.tables import empty_table
 from reasoner.language.syntax import Atom, Rule, Variable
 from reasoner.terms import split_literal
 
+NO_SOURCE = "(inferred)"
 _SOURCE = Variable("#source")
 
 
@@ -93,7 +94,7 @@ def totals(run: SavedRun) -> dict[str, Any]:
     """A link that several sources state counts for each of them."""
     create_audit(run)
     counts = "count(*), count(*) FILTER (status = 'accepted'), count(*) FILTER (status = 'rejected')"
-    by_source = "(SELECT status, unnest(if(sources = [], ['(inferred)'], sources)) AS source FROM audit)"
+    by_source = f"(SELECT status, unnest(if(sources = [], ['{NO_SOURCE}'], sources)) AS source FROM audit)"
 
     def grouped(name: str, table: str) -> list[dict[str, Any]]:
         found = run.database.all(f"SELECT {name}, {counts} FROM {table} GROUP BY 1 ORDER BY 2 DESC, 1")

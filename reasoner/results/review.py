@@ -57,8 +57,7 @@ def doubtful_links(run: SavedRun, decided: Sequence[Verdict], limit: int) -> lis
     with np.errstate(divide="ignore"):
         order = np.lexsort((found.edge, -found.whole, -found.smaller_half / found.weight))[: limit + len(decided)]
     ends = [(rank, int(c0[edge]), int(c1[edge])) for rank, edge in enumerate(found.edge[order])]
-    settled = {frozenset((verdict.a, verdict.b)) for verdict in decided}
-    return [
+    links = [
         DoubtfulLink(
             a=a,
             b=b,
@@ -70,8 +69,13 @@ def doubtful_links(run: SavedRun, decided: Sequence[Verdict], limit: int) -> lis
             sources=sources,
         )
         for index, (a, b, rules, sources) in zip(order, _described(run, ends), strict=True)
-        if frozenset((a, b)) not in settled
-    ][:limit]
+    ]
+    return undecided(links, decided)[:limit]
+
+
+def undecided(links: Sequence[DoubtfulLink], decided: Sequence[Verdict]) -> list[DoubtfulLink]:
+    settled = {frozenset((verdict.a, verdict.b)) for verdict in decided}
+    return [link for link in links if frozenset((link.a, link.b)) not in settled]
 
 
 def _columns(run: SavedRun, query: str) -> list[Integers]:

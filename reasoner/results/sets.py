@@ -22,13 +22,14 @@ def preferred_names(run: SavedRun) -> str:
     return (run.table(_PREFERRED) if run.program.arities.get(_PREFERRED) == 1 else empty_table(1)).sql
 
 
-def iris_by_set(run: SavedRun) -> str:
+def iris_by_set(run: SavedRun, only: str | None = None) -> str:
     """A table (iri, name) of the sets with several IRIs. Blank nodes are left out.
 
     A set is named by its first IRI among those in `preferred_set_name`, or else by its first IRI.
+    `only` names a table with the members of the sets that are wanted.
     """
     iris, _ = run.database.create(
-        f"SELECT term[2:-2] AS iri, c0, c1 FROM terms JOIN {members(run)} ON id = c0 "
+        f"SELECT term[2:-2] AS iri, c0, c1 FROM terms JOIN {only or members(run)} ON id = c0 "
         f"WHERE c0 & {KIND_MASK} = {Kind.IRI:d}"
     )
     name = "min(iri)"

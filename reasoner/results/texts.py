@@ -10,7 +10,7 @@ from reasoner.engine.statistics import Guesses
 from reasoner.engine.tables import column_names
 from reasoner.language.predicates import BUILT_IN
 from reasoner.language.syntax import NOWHERE, Atom, Rule, Variable
-from reasoner.terms import sql_text
+from reasoner.terms import Kind, kind_of, sql_text
 
 
 def relation_texts(run: SavedRun, predicate: str) -> str:
@@ -57,8 +57,12 @@ def variable_names(run: SavedRun, predicate: str) -> list[str]:
     return names
 
 
-def sql_bare(term: str) -> str:
+def bare(term: str) -> str:
     """An IRI without its brackets; any other term as it is."""
+    return term[1:-1] if kind_of(term) == Kind.IRI else term
+
+
+def sql_bare(term: str) -> str:
     return f"CASE WHEN {sql_is_iri(term)} THEN {term}[2:-2] ELSE {term} END"
 
 

@@ -7,7 +7,7 @@ from reasoner.engine.expressions.operands import Operand, of_number, of_string
 from reasoner.engine.expressions.sql import Sql, case, coalesce, sql
 from reasoner.engine.expressions.strings import LONGEST_STRING
 
-_AUTHORITY = "^[A-Za-z][A-Za-z0-9+.-]*://(?:[^/?#]*@)?([^/?#]*)"
+AUTHORITY_PATTERN = "^[A-Za-z][A-Za-z0-9+.-]*://(?:[^/?#]*@)?([^/?#]*)"
 _TAIL = "%[89ab][0-9a-f]"
 _ESCAPED_CHARACTER = "|".join(
     (
@@ -28,7 +28,7 @@ def _iri_or_string(operand: Operand) -> Sql:
 
 
 def _authority(operand: Operand) -> Operand:
-    return of_string(sql("nullif(lower(regexp_extract({0}, {1}, 1)), '')", _iri_or_string(operand), _AUTHORITY))
+    return of_string(sql("nullif(lower(regexp_extract({0}, {1}, 1)), '')", _iri_or_string(operand), AUTHORITY_PATTERN))
 
 
 def _namespace(operand: Operand) -> Operand:

@@ -1,0 +1,128 @@
+// The home page: search, places to start, and an IRI's set with the proof of any link.
+import { get, session } from "../api.js";
+import { counted, empty, external, h, href, noRun, notice, number, shorten, styles, table, term } from "../dom.js";
+import { comparison } from "./sets_comparison.js";
+import { drawing } from "./sets_graph.js";
+import { groupStrip, lists } from "./sets_lists.js";
+import { loaded, pairHref, pairOf, reasonToDoubt, rottenBadge } from "./sets_parts.js";
+
+const MATCHES = 30;
+const STARTS = 8;
+
+export async function render(page, params) {
+  await styles("sets");
+  if (session.run === null) return void page.append(noRun());
+  const iri = params.get("iri") ?? params.get("a");
+  const query = params.get("q")?.trim();
+  if (iri) return showSet(page, iri, params);
+  page.append(
+    h("h1", {}, "Identity sets"),
+    h("p", { class: "lead" }, "A set holds the IRIs that name one thing. Find an IRI to see its set, and the reason for each link."),
+    searchForm(query),
+  );
+  page.querySelector("input").focus();
+  await (query ? showMatches(page, query) : showStarts(page));
+}
+
+function searchForm(query) {
+  const input = h("input", { type: "search", name: "q", value: query, "aria-label": "Search", placeholder: "An IRI, a prefixed name, or words of an IRI or label", class: "grow" });
+  const onsubmit = (event) => {
+    event.preventDefault();
+    location.hash = href("sets", { q: input.value.trim() || null });
+  };
+  return h("form", { class: "row search", role: "search", onsubmit }, input, h("button", { class: "primary" }, "Search"));
+}
+
+async function showMatches(page, query) {
+  const { matches, more } = await get("search", { q: query, limit: MATCHES });
+  if (matches[0]?.exact && page.isConnected) return location.replace(href("sets", { iri: matches[0].iri }));
+  if (!matches.length) return page.append(empty("Nothing found", "No IRI or label in this run has all these words. Try fewer or shorter ones."));
+  const title = more ? `The ${matches.length} closest matches; more words will narrow them` : counted(matches.length, "match", "matches");
+  const columns = [
+    { title: "IRI", cell: (row) => [term(row.iri), rottenBadge(row)] },
+    matches.some((row) => row.label) && { title: "Label", cell: (row) => row.label },
+    { title: "Its set", cell: (row) => (row.set_size > 1 ? [counted(row.set_size, "member"), row.set && h("span", { class: "muted term" }, `, named ${shorten(row.set)}`)] : h("span", { class: "muted" }, "alone")) },
+  ];
+  page.append(h("section", { class: "card" }, h("h2", {}, title), table(columns.filter(Boolean), matches)));
+}
+
+async function showStarts(page) {
+  const run = await get("sets", { limit: STARTS });
+  const figure = (count, noun, plural, target) =>
+    h(target ? "a" : "div", { class: "card figure", href: target }, h("strong", {}, number(count)), count === 1 ? noun : plural);
+  const largest = [
+    { title: "Set of", cell: (row) => [term(row.iri), row.label && h("div", { class: "muted term" }, row.label)] },
+    { title: "Members", value: (row) => row.set_size },
+  ];
+  const doubtful = [
+    { title: "Link", cell: (row) => [h("a", { href: pairHref(row) }, pairOf(row)), h("div", { class: "muted" }, reasonToDoubt(row))] },
+  ];
+  const doubts = loaded(async () => {
+    const { links } = await get("review", { limit: STARTS - 2 });
+    if (!links.length) return h("p", { class: "muted" }, "No accepted link awaits a verdict.");
+    return [table(doubtful, links), h("p", {}, h("a", { href: href("review") }, "Review them one by one"))];
+  });
+  page.append(
+    h("div", { class: "figures" },
+      figure(run.sets, "identity set", "identity sets"),
+      figure(run.members, "member", "members"),
+      figure(run.accepted, "accepted link", "accepted links", href("audit", { status: "accepted" })),
+      figure(run.rejected, "rejected link", "rejected links", href("audit", { status: "rejected" })),
+      figure(run.rotten, "rotten IRI", "rotten IRIs"),
+    ),
+    h("div", { class: "columns" },
+      h("section", { class: "card" }, h("h2", {}, "Largest sets"),
+        run.largest.length ? table(largest, run.largest) : h("p", { class: "muted" }, "This run has no accepted link, and so no set."),
+      ),
+      h("section", { class: "card" }, h("h2", {}, "Most doubtful links"), doubts),
+    ),
+  );
+}
+
+async function showSet(page, iri, params) {
+  const [a, b, expand, offset] = ["a", "b", "expand", "offset"].map((name) => params.get(name));
+  const heading = h("div", { class: "grow" }, h("p", { class: "working" }, "Reading the set…"));
+  page.append(h("div", { class: "set-heading" }, heading, searchForm()));
+  let graph;
+  try {
+    // What a curator typed to compare may be no IRI at all; the comparison will say so.
+    graph = await get("graph", { iri, expand, offset, show: [a, b].filter((end) => /^[a-z]+:\/\/[^\s<>]+$/i.test(end)) });
+  } catch (error) {
+    heading.replaceChildren();
+    if (error.status !== 404) return void page.append(notice("error", error.message));
+    return void page.append(empty("Not in this run", `No statement mentions ${iri}. Search for a part of it instead.`));
+  }
+  heading.replaceChildren(h("h1", {}, graph.label ?? shorten(graph.iri), rottenBadge(graph)), h("p", { class: "lead" }, external(graph.iri), " · ", outline(graph)));
+
+  const state = { iri, expand, offset, a, b };
+  const unfold = (group, from = 0) => (location.hash = href("sets", { ...state, expand: group, offset: from || null }));
+  const choose = (a, b) => {
+    Object.assign(state, { a, b });
+    history.replaceState(null, "", href("sets", state));
+    show();
+    panel.element.scrollIntoView({ block: "nearest" });
+  };
+  const show = () => {
+    const link = graph.links.find((link) => [link.a, link.b].includes(state.a) && [link.a, link.b].includes(state.b) && state.a !== state.b);
+    picture.select(link);
+    listed.select(link);
+    panel.show(state.a, state.b, link);
+  };
+  const picture = drawing(graph, { choose, unfold });
+  const listed = lists(graph, { choose, unfold });
+  const panel = comparison(graph.iri, choose);
+  page.append(
+    h("div", { class: "set" },
+      h("div", {}, h("section", { class: "card" }, groupStrip(graph, expand, Number(offset), unfold), picture.element), listed.element),
+      panel.element,
+    ),
+  );
+  picture.draw();
+  show();
+  return picture.destroy;
+}
+
+function outline({ set_size: size, accepted, rejected, rotten }) {
+  const members = size > 1 ? `in a set of ${counted(size, "member")}, with ${counted(accepted, "accepted link")}` : "in no set";
+  return [members, rejected ? ` and ${size > 1 ? "" : "with "}${counted(rejected, "rejected link")}` : "", rotten ? "; the rules believe none of its links" : ""];
+}
