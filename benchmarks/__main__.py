@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks import accuracy, contexts, federation, federation_films, linkkeys, owl, peers, resolving, scale
+from benchmarks import accuracy, contexts, federation, federation_films, linkkeys, owl, peers, resolving, scale, service
 
 
 def print_row(cells: Sequence[str]) -> None:
@@ -20,7 +20,17 @@ def print_heading(*cells: str) -> None:
 
 
 def main() -> None:
-    everything = [*peers.WORKLOADS, "scale", "resolve", "owl", "linkkeys", "contexts", "federation", "accuracy"]
+    everything = [
+        *peers.WORKLOADS,
+        "scale",
+        "service",
+        "resolve",
+        "owl",
+        "linkkeys",
+        "contexts",
+        "federation",
+        "accuracy",
+    ]
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", default=everything, help=f"some of: {', '.join(everything)}")
     parser.add_argument("--repeats", type=int, default=3)
@@ -42,6 +52,10 @@ def main() -> None:
         if "scale" in arguments.parts:
             print_heading("Task", "Cost")
             for row in scale.rows(Path(scratch), arguments.repeats):
+                print_row(row)
+        if "service" in arguments.parts:
+            print_heading(*service.HEADING)
+            for row in service.rows(Path(scratch)):
                 print_row(row)
         if "resolve" in arguments.parts:
             print_heading(
