@@ -22,6 +22,6 @@ def read_rulebook(rules: Sequence[str | Path], extra: Sequence[str | Path], sett
     return rulebook_of(find_rule_files(rules, extra), settings)
 
 
-def rulebook_of(files: Sequence[RuleFile], settings: Mapping[str, str]) -> Rulebook:
-    program = read_program(files, settings)
+def rulebook_of(files: Sequence[RuleFile], settings: Mapping[str, str], check_imports: bool = True) -> Rulebook:
+    program = read_program(files, settings, check_imports)
     return Rulebook(files, settings, program, plan(program))
