@@ -32,14 +32,15 @@ def query(
 
     text = text_of(given)
     with runs.opened(options.latest_run(options.open_catalog(context, workspace))) as run:
-        checked = Query(text, run.prefixes, "json" if as_json else format, destination)
+        checked = Query(text, run.prefixes)
+        syntax = checked.syntax("json" if as_json else format, destination)
         finished = run.scratch / "result"
         # pyoxigraph does not return to Python to let it see a Ctrl-C.
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         with output.progress("copying the run for its first query") as progress:
             store = open_copy(run.saved, run.folder, run.scratch)
             progress("querying")
-            holds = checked.answer(store, run.saved.database, finished)
+            holds = checked.answer(store, run.saved.database, syntax, finished)
         output.deliver(finished, destination)
     raise typer.Exit(0 if holds else 1)
 

@@ -45,7 +45,6 @@ def resolve(
     workspace: options.Workspace = None,
 ) -> None:
     """Ask SPARQL endpoints for what is the same as these IRIs, curating on the way, and save a run."""
-    from fetchers.web.model import Settings
     from reasoner import runs
     from reasoner.resolve import job
     from reasoner.resolve.crawler import Budget
@@ -66,9 +65,7 @@ def resolve(
     terms = [*(parse_seed(iri, prefixes) for iri in iris or ()), *listed]
     if not terms:
         raise SamewiseError(f"{seeds} lists no IRIs" if seeds else "resolve takes at least one IRI, or --seeds FILE")
-    if budget.seconds is not None and timeout is None:
-        # Or one hanging endpoint would take all the time.
-        timeout = min(max(budget.seconds / 4, 1), Settings.timeout)
+    timeout = budget.timeout if timeout is None else timeout
     online = None if offline else job.Online(endpoint or (), network.settings_from(timeout, allow_private), budget, age)
     with output.progress("resolving") as progress:
         figures = job.resolve(catalog, rulebook, terms, online, memory, progress)

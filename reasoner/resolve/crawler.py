@@ -8,7 +8,7 @@ from typing import Any
 
 from fetchers.errors import FetchError
 from fetchers.web.client import RDF_ACCEPT, Client
-from fetchers.web.model import Answer, Endpoint, Fetched, Question
+from fetchers.web.model import Answer, Endpoint, Fetched, Question, Settings
 from fetchers.web.rdf import parse_rdf
 from reasoner.resolve.wants import Coverage, Work
 from reasoner.store.fetch_log import FetchLog
@@ -22,6 +22,11 @@ class Budget:
     rounds: int
     iris: int
     seconds: float | None
+
+    @property
+    def timeout(self) -> float:
+        """For one answer, so that a hanging endpoint does not take all the time."""
+        return Settings.timeout if self.seconds is None else min(max(self.seconds / 4, 1), Settings.timeout)
 
 
 class Crawler:

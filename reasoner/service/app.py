@@ -10,6 +10,7 @@ from fastapi.staticfiles import StaticFiles
 from reasoner.service import routes
 from reasoner.service.guard import Guard
 from reasoner.service.refusals import Refusal, answer_errors
+from reasoner.service.routes import sparql
 from reasoner.service.state import Service
 
 _WORKBENCH = Path(__file__).with_name("workbench")
@@ -30,6 +31,7 @@ def application(service: Service) -> FastAPI:
     app.add_middleware(Guard, settings=service.settings)
     for area in routes.AREAS:
         app.include_router(area.router, prefix="/api/v1")
+    app.include_router(sparql.router)
     app.get("/api/v1/openapi.json", include_in_schema=False)(lambda: app.openapi())
     app.get("/", include_in_schema=False)(lambda: FileResponse(_WORKBENCH / "index.html"))
     app.mount("/workbench", StaticFiles(directory=_WORKBENCH))

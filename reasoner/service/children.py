@@ -24,9 +24,9 @@ class DiedError(Exception):
     """The child was killed, or has crashed."""
 
 
-def most_bytes(memory: str) -> int:
-    """What a child may hold. `memory` bounds each of DuckDB's connections, but not Python or pyoxigraph."""
-    return 2 * memory_in_bytes(memory) + _BASE_BYTES
+def most_bytes(memory: str, users: int = 2) -> int:
+    """What a child may hold. DuckDB spills at `memory`, but another connection or pyoxigraph can be at work too."""
+    return users * memory_in_bytes(memory) + _BASE_BYTES
 
 
 class Child:

@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from reasoner.service.jobs import Jobs
+from reasoner.service.queries import Queries
 from reasoner.service.served import ServedRuns
 from reasoner.service.settings import Settings
 from reasoner.store.catalog import Catalog
@@ -16,8 +17,10 @@ class Service:
         self.catalog = Catalog(settings.workspace, create=not settings.read_only)
         self.runs = ServedRuns(self.catalog, settings.memory)
         self.jobs = Jobs(settings)
+        self.queries = Queries(settings)
 
     def close(self) -> None:
+        self.queries.close()
         self.jobs.close()
         self.runs.close()
 

@@ -2,8 +2,9 @@
 
 import csv
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 from xml.parsers import expat
 
 import pyoxigraph as ox
@@ -29,26 +30,32 @@ _LONGEST_LINE_BYTES = 1 << 25
 
 
 class Query:
-    """A checked query. The format is the one asked for, else that of the output's extension."""
+    """A checked query. `graphs`, the IRIs of the default and of the named graphs, takes the place of its FROM."""
 
-    def __init__(self, text: str, prefixes: Mapping[str, str], asked: str | None, output: Path | None) -> None:
+    def __init__(
+        self, text: str, prefixes: Mapping[str, str], graphs: tuple[Sequence[str], Sequence[str]] = ((), ())
+    ) -> None:
         self._text = text
         self._prefixes = {name: iri for name, iri in {"sw": SW, **prefixes}.items() if is_valid_iri(iri)}
-        gives_triples = check_query(text, self._prefixes) is ox.QueryTriples
-        name = (asked or (output.suffix[1:] if output else "")).lower()
-        if gives_triples:
-            self._syntax = formats.choose_format("jsonld" if name == "json" else asked, output, formats.RDF_FORMATS)
-        else:
-            self._syntax = results_syntax(asked, output)
+        self.gives_triples = check_query(text, self._prefixes) is ox.QueryTriples
+        self._default, self._named = ([_graph(iri) for iri in iris] if any(graphs) else None for iris in graphs)
 
-    def answer(self, store: ox.Store, database: Database, path: Path) -> bool:
+    def syntax(self, asked: str | None, output: Path | None) -> str:
+        """The format asked for, else that of the output's extension."""
+        if not self.gives_triples:
+            return results_syntax(asked, output)
+        name = (asked or (output.suffix[1:] if output else "")).lower()
+        return formats.choose_format("jsonld" if name == "json" else asked, output, formats.RDF_FORMATS)
+
+    def answer(self, store: ox.Store, database: Database, syntax: str, path: Path) -> bool:
         """False for an ASK that does not hold."""
+        dataset: dict[str, Any] = {"default_graph": self._default, "named_graphs": self._named}
         try:
-            result = store.query(self._text, prefixes=self._prefixes)
+            result = store.query(self._text, prefixes=self._prefixes, **dataset)
             if isinstance(result, ox.QueryTriples):
-                _write_triples(result, database, self._syntax, path)
+                _write_triples(result, database, syntax, path)
             else:
-                write_solutions(result, self._syntax, path)
+                write_solutions(result, syntax, path)
         except (RuntimeError, ValueError) as error:
             raise SamewiseError(f"cannot run the query: {error}") from None
         return not isinstance(result, ox.QueryBoolean) or bool(result)
@@ -76,6 +83,12 @@ def is_valid_iri(iri: str) -> bool:
     except ValueError:
         return False
     return True
+
+
+def _graph(iri: str) -> ox.NamedNode:
+    if not is_valid_iri(iri):
+        raise SamewiseError(f"the graph's name {iri!r} is not an IRI")
+    return ox.NamedNode(iri)
 
 
 def _write_triples(result: ox.QueryTriples, database: Database, syntax: str, path: Path) -> None:

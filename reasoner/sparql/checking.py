@@ -55,7 +55,7 @@ def _fault(text: str, prefixes: Mapping[str, str], error: SyntaxError) -> str:
     tokens = list(tokenize("", text))
     start = after_prologue(tokens)
     if tokens[start:] and tokens[start].key in _UPDATES:
-        return "this is an update, and `query` only reads; put it in a .ru file for `samewise saturate --with`"
+        return "this is an update, and queries only read; put it in a .ru file for `samewise saturate --with`"
     if any(token.key in ("SERVICE", "SERVICESILENT") for token in tokens):
         return _NO_SERVICE
     declared = {*prefixes, *(token.text[:-1] for token in tokens[:start])}

@@ -18,6 +18,14 @@ _POLL_SECONDS = 0.05
 
 
 def open_copy(run: SavedRun, folder: Path, scratch: Path) -> ox.Store:
+    return read_copy(built_copy(run, folder, scratch))
+
+
+def shared_copy(folder: Path) -> Path | None:
+    return folder / _COPY if (folder / _COPY).is_dir() else None
+
+
+def built_copy(run: SavedRun, folder: Path, scratch: Path) -> Path:
     """Builds it if nobody has. A reader who may not write to the workspace gets a copy of their own, in `scratch`."""
     copy = folder / _COPY
     while not copy.is_dir():
@@ -30,6 +38,10 @@ def open_copy(run: SavedRun, folder: Path, scratch: Path) -> ox.Store:
                     _build(run, copy)
         else:
             time.sleep(_POLL_SECONDS)
+    return copy
+
+
+def read_copy(copy: Path) -> ox.Store:
     try:
         return ox.Store.read_only(str(copy))
     except (OSError, RuntimeError) as error:

@@ -45,7 +45,8 @@ def ask(samewise):
         store = open_copy(run.saved, run.folder, run.scratch)
 
         def answer(text, syntax=None):
-            Query(text, run.prefixes, syntax, None).answer(store, run.saved.database, run.scratch / "result")
+            query = Query(text, run.prefixes)
+            query.answer(store, run.saved.database, query.syntax(syntax, None), run.scratch / "result")
             return (run.scratch / "result").read_text()
 
         yield answer
