@@ -159,5 +159,6 @@ def _availability(checked: "Sequence[Registered]") -> str:
 
 
 def _as_json(entry: "Registered") -> dict[str, object]:
-    fields = ("title", "origin", "status", "checked_at", "error")
-    return asdict(entry.endpoint) | {name: getattr(entry, name) for name in fields}
+    from reasoner.store.endpoint_status import as_json
+
+    return as_json(entry)

@@ -83,19 +83,15 @@ def sources(
     workspace: options.Workspace = None,
 ) -> None:
     """List the stored sources, or remove some."""
-    from reasoner.store.fetch_log import FetchLog
+    from reasoner.store import sources as stored
 
     catalog = options.open_catalog(context, workspace)
-    log = FetchLog(catalog)
     if remove:
-        loaded, fetched = ({source.name for source in own} for own in (catalog.sources(), log.sources()))
-        catalog.remove_sources(name for name in remove if name in loaded or name not in fetched)
-        log.forget(remove)
+        stored.remove(catalog, remove)
         output.warn(f"Removed {', '.join(remove)}. The latest run is unchanged until you saturate again.")
-    fields = ("name", "statements", "loaded_at", "location")
-    rows = [[getattr(source, field) for field in fields] for source in catalog.sources()]
-    rows += [[source.name, source.statements, source.fetched_at, "resolve"] for source in log.sources()]
+    listed = stored.listing(catalog)
     if as_json:
-        output.report_json({"sources": [dict(zip(fields, row, strict=True)) for row in rows]})
+        output.report_json({"sources": listed})
     else:
+        rows = [list(source.values()) for source in listed]
         output.report(output.table(("source", "statements", "loaded", "from"), rows) if rows else "No sources.")

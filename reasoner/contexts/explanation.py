@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from reasoner.contexts import detection, graphs, job
-from reasoner.contexts.known import bare, entry_rows, known_in, shared_by
-from reasoner.contexts.model import Context, Graph, context_id
+from reasoner.contexts.known import aliases_among, bare, entry_rows, known_in, shared_by
+from reasoner.contexts.model import Context, Graph
 from reasoner.engine.saved import SavedRun
 from reasoner.store.catalog import Catalog
 
@@ -21,7 +21,7 @@ def explain_pair(catalog: Catalog, run: SavedRun, a: str, b: str, progress: Call
         if general in shared and specific in shared and (specific, general) not in known.order:
             below[general].add(specific)
     names = [name for name in known.names if name in shared]
-    aliases = _aliases(names, known.entries)
+    aliases = aliases_among(names, known.entries)
     names = [name for name in names if name in aliases]
     around = defaultdict(list)
     for statement in graph.statements:
@@ -45,15 +45,6 @@ def explain_pair(catalog: Catalog, run: SavedRun, a: str, b: str, progress: Call
         "contexts": [most_specific(name) for name in names if not below[name]],
         "inherited": [inherited(name) for name in names if below[name]],
     }
-
-
-def _aliases(names: Sequence[str], entries: Mapping[str, Context]) -> dict[str, list[str]]:
-    """Names with the same entries are one context. Gives the others for each, which keeps its id if it has one."""
-    twins: dict[Context | str, list[str]] = defaultdict(list)
-    for name in names:
-        own = twins[entries.get(name, name)]
-        own.insert(0 if name in entries and bare(name) == context_id(entries[name]) else len(own), name)
-    return {first: list(map(bare, others)) for first, *others in twins.values()}
 
 
 def _graph(catalog: Catalog, run: SavedRun, pair: Sequence[str], progress: Callable[[str], None]) -> Graph:

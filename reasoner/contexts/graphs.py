@@ -2,19 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from reasoner.contexts.model import ANY, LITERAL, Constraints, Entry, Graph
 from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
 from reasoner.language.arguments import parse_term
-from reasoner.language.jobs import rulebook_for_job
+from reasoner.language.packs import find_rule_files
 from reasoner.language.prefixes import shorten
 from reasoner.language.program import RuleFile
-from reasoner.language.rulebook import Rulebook
+from reasoner.language.rulebook import Rulebook, rulebook_of
 from reasoner.results.texts import facts_of
 from reasoner.terms import Kind, kind_of, split_literal
 
 RDFS_LITERAL = "<http://www.w3.org/2000/01/rdf-schema#Literal>"
+_PACK = "context_search"
 _PLACEHOLDERS = {"<any>": ANY, RDFS_LITERAL: LITERAL}
 
 
@@ -33,11 +35,22 @@ def rulebook_for(
     unwanted: Sequence[str] = (),
     necessary: Sequence[str] = (),
 ) -> Rulebook:
-    """The class and the properties are terms."""
+    return rulebook_from(find_rule_files(rules, extra), settings, target_class, unwanted, necessary)
+
+
+def rulebook_from(
+    files: Sequence[RuleFile],
+    settings: Mapping[str, str],
+    target_class: str | None,
+    unwanted: Sequence[str] = (),
+    necessary: Sequence[str] = (),
+) -> Rulebook:
+    """The class and the properties are terms. A file that is named like the search's pack takes its place."""
     facts = [f"context_target_class({shorten(target_class, {})}) ."] if target_class else []
     facts += [f"context_unwanted(any, {shorten(term, {})}, any) ." for term in unwanted]
     facts += [f"context_necessary(any, {shorten(term, {})}, any) ." for term in necessary]
-    return rulebook_for_job("context_search", rules, extra, settings, RuleFile("the command line", "\n".join(facts)))
+    pack = [] if any(Path(file.name).stem == _PACK for file in files) else find_rule_files([_PACK], ())
+    return rulebook_of([*files, *pack, RuleFile("the command line", "\n".join(facts))], settings)
 
 
 def graph_of(run: SavedRun) -> Graph:

@@ -1,12 +1,12 @@
 """The contexts of a run: detected, loaded or declared in rules."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from reasoner.contexts.graphs import RDFS_LITERAL
-from reasoner.contexts.model import LITERAL, Context, Entry
+from reasoner.contexts.model import LITERAL, Context, Entry, context_id
 from reasoner.engine.saved import SavedRun
 from reasoner.engine.tables import Partition
 from reasoner.errors import SamewiseError
@@ -24,17 +24,26 @@ class Known:
 
 
 def known_in(run: SavedRun) -> Known:
+    members(run)  # says so if the rules are lacking
+    known = read(run)
+    if not known.names:
+        raise SamewiseError(
+            "the latest run has no contexts; `samewise contexts detect` finds them, "
+            "and `samewise saturate` reads those of loaded files"
+        )
+    return known
+
+
+def read(run: SavedRun) -> Known:
+    """There may be none."""
+    if "identiConTo" not in run.relations:
+        return Known([], {}, set())
     entries: dict[str, set[Entry]] = defaultdict(set)
     for name, subject, property, object in facts_of(run, "context_compares", 4):
         entries[name].add(Entry(subject, property, LITERAL if object == RDFS_LITERAL else object))
     contents = {name: frozenset(entries[name]) for name, _ in facts_of(run, "context_entry_count", 2)}
     order = {(general, specific) for general, specific in facts_of(run, "more_general", 2) if general != specific}
     names = {*contents, *group_sizes(run), *(name for pair in order for name in pair)}
-    if not names:
-        raise SamewiseError(
-            "the latest run has no contexts; `samewise contexts detect` finds them, "
-            "and `samewise saturate` reads those of loaded files"
-        )
     return Known(sorted(names, key=lambda name: (-len(contents.get(name, ())), name)), contents, order)
 
 
@@ -54,6 +63,15 @@ def shared_by(run: SavedRun, a: str, b: str) -> set[str]:
         return set()
     own = (f"SELECT c0, c2 FROM {members(run)} WHERE c1 = {ids[term]}" for term in (a, b))
     return set(run.dictionary.texts(name for name, _ in run.database.all(" INTERSECT ".join(own))).values())
+
+
+def aliases_among(names: Sequence[str], entries: Mapping[str, Context]) -> dict[str, list[str]]:
+    """Names with the same entries are one context. Gives the others for each, which keeps its id if it has one."""
+    twins: dict[Context | str, list[str]] = defaultdict(list)
+    for name in names:
+        own = twins[entries.get(name, name)]
+        own.insert(0 if name in entries and bare(name) == context_id(entries[name]) else len(own), name)
+    return {first: list(map(bare, others)) for first, *others in twins.values()}
 
 
 def listing(run: SavedRun) -> list[dict[str, Any]]:

@@ -92,9 +92,14 @@ def rulebook_for(
 
 @contextmanager
 def opened(
-    catalog: Catalog, sources: Sequence[str], rulebook: Rulebook, memory: str | None, progress: Callable[[str], None]
+    catalog: Catalog,
+    sources: Sequence[str],
+    rulebook: Rulebook,
+    memory: str | None,
+    progress: Callable[[str], None],
+    omitted_sources: Sequence[str] = (),
 ) -> Iterator[Data]:
-    with runs.drafted(catalog, rulebook, {}, memory, Limits(), progress) as draft:
+    with runs.drafted(catalog, rulebook, {}, memory, Limits(), progress, omitted_sources) as draft:
         yield Data(draft.saved, sources)
 
 

@@ -12,7 +12,7 @@ from reasoner.language.rulebook import Rulebook
 from reasoner.linkkeys import classes, data, fields, report
 from reasoner.linkkeys.agreement import bits_of
 from reasoner.linkkeys.formats import write
-from reasoner.linkkeys.formats.wording import with_prefixes
+from reasoner.linkkeys.formats.wording import key_sentence, with_prefixes
 from reasoner.linkkeys.model import BestMatch, Condition, Key, Side
 from reasoner.linkkeys.search import Choice, Search
 from reasoner.linkkeys.selection import Union
@@ -25,7 +25,10 @@ _PROPOSALS = 5
 
 @dataclass(frozen=True)
 class Request:
-    """`ranks` names the keys to write in place of the best union. `top` candidates get examples."""
+    """`ranks` names the keys to write in place of the best union. `top` candidates get examples.
+
+    With `writes_each`, each of those also gets a `sentence`, and in `rules` a rule file of its own.
+    """
 
     sources: Sequence[str]
     classes: tuple[Sequence[str], Sequence[str]] = ((), ())
@@ -36,6 +39,8 @@ class Request:
     top: int = 15
     lists_all: bool = False
     format: str = "rules"
+    writes_each: bool = False
+    omitted_sources: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,7 @@ def extract(
 ) -> Extraction:
     prefixes = runs.prefixes_for(rulebook.program, catalog.prefixes())
     given = [sorted({_class_iri(name, prefixes) for name in own}) for own in request.classes]
-    with data.opened(catalog, request.sources, rulebook, memory, progress) as opened:
+    with data.opened(catalog, request.sources, rulebook, memory, progress, request.omitted_sources) as opened:
         proposals = [] if all(given) else _proposals(opened, given[0], given[1], request.reference)
         chosen = (proposals[0].left, proposals[0].right) if proposals else given
         sides = [Side(tuple(own), source) for own, source in zip(chosen, request.sources, strict=True)]
@@ -76,6 +81,8 @@ def extract(
         paths = (path for condition in search.comparison.conditions for path in (condition.left, condition.right))
         iris = [*(step.property for path in paths for step in path), *chosen[0], *chosen[1]]
         extraction = Extraction(found, with_prefixes(prefixes, iris))
+        if request.writes_each:
+            _write_each(extraction, search, sides)
         return _with_key_file(extraction, search, sides, choice.union, shown, request.format)
 
 
@@ -144,19 +151,14 @@ def _with_key_file(
         return extraction
     entries = {entry["rank"]: entry for entry in extraction.report["candidates"]}
 
-    def conditions(bits: Sequence[int]) -> tuple[Condition, ...]:
-        return tuple(search.comparison.conditions[bit] for bit in bits)
-
     def written(key: int) -> Key:
-        note = _scores_text(entries[search.ranked.index(key) + 1])
-        return Key(sides[0], sides[1], conditions(bits_of(search.shortened(key))), notes=(note,))
+        return _key(search, sides, entries[search.ranked.index(key) + 1])
 
     selection = extraction.report["selection"]
-    heading = [
-        f"Link keys between {sides[0].source} and {sides[1].source}. Apply them with `samewise saturate --with`."
-    ]
+    heading = [_heading(sides)]
     heading += [f"Together: {_scores_text(selection)}"] if "links" in selection else []
-    best = [BestMatch(sides[0], sides[1], union.one_match, conditions(search.pool.evidence))] * any(union.one_match)
+    evidence = _conditions(search, search.pool.evidence)
+    best = [BestMatch(sides[0], sides[1], union.one_match, evidence)] * any(union.one_match)
     spare = [written(key) for key in [key for key in shown if key not in union.keys][:_SPARE_KEYS]]
     warnings: list[str] = []
     keys = list(map(written, union.keys))
@@ -164,6 +166,27 @@ def _with_key_file(
         format, keys, best, extraction.prefixes, heading, spare, warnings.append, search.data.run.program.rules
     )
     return replace(extraction, text=text, warnings=warnings)
+
+
+def _write_each(extraction: Extraction, search: Search, sides: Sequence[Side]) -> None:
+    for entry in extraction.report["candidates"]:
+        if "needed_conditions" in entry:
+            key = _key(search, sides, entry)
+            entry["sentence"] = key_sentence(key)
+            entry["rules"] = write("rules", [key], (), extraction.prefixes, [_heading(sides)])
+
+
+def _key(search: Search, sides: Sequence[Side], entry: Mapping[str, Any]) -> Key:
+    bits = bits_of(search.shortened(search.ranked[entry["rank"] - 1]))
+    return Key(sides[0], sides[1], _conditions(search, bits), notes=(_scores_text(entry),))
+
+
+def _conditions(search: Search, bits: Sequence[int]) -> tuple[Condition, ...]:
+    return tuple(search.comparison.conditions[bit] for bit in bits)
+
+
+def _heading(sides: Sequence[Side]) -> str:
+    return f"Link keys between {sides[0].source} and {sides[1].source}. Apply them with `samewise saturate --with`."
 
 
 def _scores_text(scores: Mapping[str, Any]) -> str:
