@@ -67,7 +67,7 @@ class InUse:
             if not _PLAIN_NAME.fullmatch(name):
                 raise SamewiseError(f"{name!r} is not a plain name that ends in .dl, .ru or .rq, such as births.dl")
             if text is not None:
-                own[name] = Entry(RuleFile(shown(self.folder / name), text, self.folder), "folder")
+                own[name] = Entry(RuleFile(shown(self.folder / name), _as_read_back(name, text), self.folder), "folder")
             elif not own.pop(name, None):
                 raise SamewiseError(f"{name} is not in the rules folder, so it cannot be deleted")
         return self.base | dict(sorted(own.items()))
@@ -104,6 +104,14 @@ def in_use(service: "Service") -> InUse:
 def shown(path: Path) -> str:
     """As it would be typed where the service was started."""
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def _as_read_back(name: str, text: str) -> str:
+    """What is checked must be what a saved file gives. Zero bytes would make it pass for UTF-16."""
+    if odd := re.search("[\0\ud800-\udfff]", text):
+        line = text.count("\n", 0, odd.start()) + 1
+        raise SamewiseError(f"{name}:{line}: {odd[0]!a} cannot be in a rule file")
+    return text.lstrip("\ufeff")
 
 
 def _files_in(folder: Path) -> list[Path]:

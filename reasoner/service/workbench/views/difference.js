@@ -5,6 +5,7 @@ await styles("difference");
 
 export const SHOWN = 20;
 
+const NAMED_MEMBERS = 4;
 const TOTALS = { sets: "Sets", accepted: "Accepted links", rejected: "Rejected links", rotten: "Rotten IRIs" };
 
 export function difference(report) {
@@ -50,10 +51,8 @@ function cause({ cause: words, rule, sources }) {
 }
 
 function sets(title, verb, { count, sets: listed }) {
-  const part = ({ size, members }) => {
-    const shown = members.slice(0, 6);
-    return h("li", {}, joined(shown.map(term)), size > shown.length && ` and ${number(size - shown.length)} more`);
-  };
+  const part = ({ name, size, members }) =>
+    h("li", {}, size > NAMED_MEMBERS ? [term(name), ` and ${number(size - 1)} more`] : joined(members.map(term)));
   const reason = (row) =>
     h("li", {}, pair(row.example), row.count > 1 ? ` and ${counted(row.count - 1, "other link")} are ` : " is ", cause(row));
   const item = (set) =>

@@ -121,7 +121,7 @@ export async function render(page, params) {
       else drafts.set(name, { text: own.text(), version });
       if (wasUnsaved !== drafts.has(name)) showFiles();
       showState();
-      outcome.classList.add("outdated");
+      for (const stale of [outcome, problems]) stale.classList.add("outdated");
       clearTimeout(timer);
       timer = setTimeout(check, CHECK_MILLISECONDS);
     }
@@ -130,23 +130,28 @@ export async function render(page, params) {
       const text = own.text();
       const answer = await send("POST", "rules/check", { files: unsaved() }).catch((error) => ({ error }));
       if (editor !== own || own.text() !== text) return;
+      problems.classList.remove("outdated");
       if (answer.error) return problems.replaceChildren(notice("warning", `Not checked: ${answer.error.message}`));
       const relevant = answer.diagnostics.filter((item) => item.file === name || item.severity === "error");
       own.mark(relevant.filter((item) => item.file === name && item.line));
       const sound = h("p", { class: "sound" }, "No mistakes found.");
-      problems.replaceChildren(relevant.length ? h("ul", {}, relevant.map((item) => problem(item, name, own))) : sound);
+      const distinct = [...new Map(relevant.map((item) => [`${item.file}:${item.line}:${item.message}`, item])).values()];
+      problems.replaceChildren(distinct.length ? h("ul", {}, distinct.map((item) => problem(item, name, own))) : sound);
     }
 
     async function preview() {
       const text = own.text();
       const report = await runJob("preview", { files: unsaved(), limit: SHOWN }, status);
-      const hint = report.old && `Nothing is saved. The links below show the sets as they are now, in run ${report.old.run}.`;
-      showOutcome("Preview: what saving would change", hint && h("p", { class: "lead" }, hint), difference(report));
+      const hint = report.old && ` Clicking an IRI shows its set as it is now, in run ${report.old.run}, and keeps your edits.`;
+      const accept = drafts.has(name) && button("Save these rules", save, { class: "primary" });
+      const lead = h("div", { class: "row lead" }, h("span", { class: "grow" }, "Nothing is saved yet.", hint), accept);
+      showOutcome("Preview: what saving would change", lead, difference(report));
       outcome.classList.toggle("outdated", own.text() !== text);
     }
 
     async function save() {
       const text = own.text();
+      outcome.hidden = true;
       const put = (expected) => send("PUT", address(name), { text, version: expected });
       const saved = await put(version).catch(async (error) => {
         const other = error.status === 409 && (await get("rules")).files.find((entry) => entry.name === name);
@@ -251,6 +256,7 @@ function introduction({ folder, from_run: run, parameters }) {
     run ? `The service runs the rule files of run ${run}` : "The service runs the rule files it was started with",
     settings.length > 0 && [", with ", h("code", {}, settings.join(", "))],
     [", and all those in ", h("code", {}, `${folder}/`), ". What you save goes there, and takes the place of a file of the same name."],
+    [" The command line uses that folder when given ", h("code", {}, `--with ${folder}`), "."],
   );
 }
 
@@ -272,9 +278,9 @@ function problem({ severity, message, hint, file, line, column }, name, editor) 
   const isKnown = prefix && Object.hasOwn(session.prefixes, prefix);
   const declared = `${prefix}: <${session.prefixes[prefix]}>`;
   const declare = () => editor.prepend(isSparql(name) ? `PREFIX ${declared}\n` : `@prefix ${declared} .\n`);
-  const remedy = isKnown ? h("button", { type: "button", onclick: declare }, `Declare ${declared}`) : h("span", { class: "muted" }, coded(hint));
+  const remedy = isKnown ? h("button", { type: "button", onclick: declare }, `Declare ${declared}`) : hint && h("span", { class: "muted" }, "(", coded(hint), ")");
   const badge = h("span", { class: `badge ${severity === "error" ? "bad" : "warning"}` }, severity);
-  return h("li", {}, badge, " ", place, " ", coded(message), ". ", remedy);
+  return h("li", {}, badge, " ", place, " ", coded(message), " ", remedy);
 }
 
 const coded = (text) => text.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : part));
