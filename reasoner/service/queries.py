@@ -82,9 +82,10 @@ class Queries:
             if worker.memory_bytes() > self._most_bytes:
                 raise SamewiseError(f"the query needs more memory than the service's {memory}; ask for less")
 
+        seconds, memory = self._settings.query_seconds, self._settings.memory
         # Starting the worker and opening the copy are not the query's time.
-        worker.call(querying.prepare, {"copy": copy.path}, watch_service)
-        start, seconds, memory = monotonic(), self._settings.query_seconds, self._settings.memory
+        worker.call(querying.prepare, {"copy": copy.path, "memory": memory}, watch_service)
+        start = monotonic()
         arguments = {"copy": copy.path, "prefixes": copy.prefixes, "asked": asked, "path": path, "memory": memory}
         has_triples = worker.call(querying.answer, arguments, watch)
         watch_size()

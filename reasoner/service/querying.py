@@ -31,8 +31,9 @@ def build(progress: Callable[[str], None], record: RunRecord, scratch: Path, mem
         return stored.built_copy(run.saved, run.folder, scratch)
 
 
-def prepare(progress: Callable[[str], None], copy: Path) -> None:
+def prepare(progress: Callable[[str], None], copy: Path, memory: str) -> None:
     _read_copy(copy)
+    _database(memory)
 
 
 def answer(

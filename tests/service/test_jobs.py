@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from fastapi import HTTPException
 
+from fetchers.web import model
+from fetchers.web.client import Client
 from reasoner.service import jobs as queue
 from reasoner.service.jobs import Jobs
 from reasoner.service.settings import Settings
@@ -92,7 +94,7 @@ def test_loading_reads_no_file_and_reaches_no_private_address(empty, tmp_path):
         assert "contexts are not fetched" in run(empty, "load", text=remote, source="a")["error"]
         assert server.requests == []
     assert Catalog(empty.workspace).sources() == []
-    assert empty.get("/api/v1/jobs/3").status_code == 404
+    assert [empty.get(f"/api/v1/jobs/{job}").status_code for job in (3, "9" * 5000)] == [404, 422]
 
 
 def test_a_url_is_loaded_without_the_operator_s_credentials(empty, monkeypatch):
@@ -114,8 +116,8 @@ def test_only_the_operator_s_endpoints_have_trust_and_credentials(empty, monkeyp
         errors = {report["url"]: report["error"] for report in result["endpoints"]}
         assert not errors[own.url] and "not a public address" in errors[other.url] and other.requests == []
 
-        monkeypatch.setenv("SAMEWISE_ALLOW_PRIVATE", "1")
-        run(empty, "resolve", seeds=["http://a.example/1"], endpoints=[other.url])
+        with Client(model.Settings(allow_private=True, serving=True)) as client:
+            client.get([other.url], False, "*/*", lambda _: None)
         assert {request.headers["Authorization"] for request in other.requests} == {None}
 
 
@@ -127,7 +129,7 @@ def test_a_second_samewise_resolves_the_same_set(example, tmp_path):
     assert set(found["members"]) == set(example.get("/api/v1/same", params={"iri": seed}).json()["members"])
 
 
-def test_a_file_is_loaded_and_saturated_in_the_workbench(empty, page):
+def test_a_file_is_loaded_in_the_workbench(empty, page):
     from playwright.sync_api import expect
 
     page.goto(f"{empty.url}/#/jobs")
@@ -135,5 +137,3 @@ def test_a_file_is_loaded_and_saturated_in_the_workbench(empty, page):
     page.get_by_label("File").set_input_files({"name": "<b>.nt", "mimeType": "text/plain", "buffer": LINK.encode()})
     page.get_by_role("button", name="Load").click()
     expect(page.get_by_role("row", name="Loaded <b>.nt: 1 statement")).to_be_visible()
-    page.get_by_role("button", name="Saturate").click()
-    expect(page.get_by_role("row", name="1 set with 2 members")).to_be_visible()

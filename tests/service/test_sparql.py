@@ -2,6 +2,7 @@ import shutil
 from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
 
+import pytest
 import rdflib
 from rdflib.plugins.stores.sparqlstore import SPARQLStore
 from SPARQLWrapper import JSON, POST, TURTLE, SPARQLWrapper
@@ -15,6 +16,11 @@ SETS = "SELECT ?member ?set { GRAPH <urn:samewise:sets> { ?member <urn:samewise:
 COPY = "CONSTRUCT WHERE { ?s ?p ?o }"
 COUNT = "SELECT (COUNT(*) AS ?n) %s { %s }"
 CROSSED = "?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l . ?m ?o ?p . ?q ?r ?s . ?t ?u ?v"
+
+
+@pytest.fixture(autouse=True)
+def prepared(example):
+    eventually(lambda: ask(example, "ASK {}").status_code != 429)
 
 
 def ask(client, query, accept="*/*", **parameters):
@@ -115,12 +121,11 @@ def test_bad_requests_are_refused(example):
     assert ask(example, "ASK {}").json()["boolean"]
 
 
-def test_limits_stop_a_query_and_the_next_is_answered(example, tmp_path, monkeypatch):
-    ask(example, "ASK {}")
+def test_limits_stop_a_query_and_the_next_is_answered(example, monkeypatch):
     monkeypatch.setattr(queries, "WORKERS", 1)
     monkeypatch.setattr(queries, "_MOST_WAITING", 0)
     monkeypatch.setattr(queries, "MOST_ANSWER_BYTES", 100_000)
-    with serving(example.workspace, query_seconds=0.5, read_only=True) as client, ThreadPoolExecutor() as pool:
+    with serving(example.workspace, query_seconds=1, read_only=True) as client, ThreadPoolExecutor() as pool:
         both = pool.map(lambda _: refusal(ask(client, COUNT % ("", CROSSED))), range(2))
         assert [("timed out" in text, "busy" in text) for text in sorted(both)] == [(True, False), (False, True)]
         assert "LIMIT" in refusal(ask(client, f"SELECT * {{ {CROSSED} }}"))

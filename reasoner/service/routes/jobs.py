@@ -51,13 +51,13 @@ def jobs(service: ServiceOf) -> dict[str, Any]:
     return {"jobs": [{name: job[name] for name in job if name != "result"} for job in service.jobs.listed()]}
 
 
-@router.get("/jobs/{id:int}")
+@router.get("/jobs/{id}")
 def job(service: ServiceOf, id: JobId) -> dict[str, Any]:
     """A job's state and progress, and in the end its result or its error."""
     return service.jobs.get(id)
 
 
-@router.delete("/jobs/{id:int}")
+@router.delete("/jobs/{id}")
 def cancel(service: ServiceOf, id: JobId) -> dict[str, Any]:
     """Cancel a job, unless it has ended."""
     return service.jobs.cancel(id)

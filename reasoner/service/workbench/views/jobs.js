@@ -21,7 +21,7 @@ export async function render(page) {
       const fresh = jobs.filter((job) => job.state === "done" && Object.hasOwn(OUTCOMES, job.kind) && !results.has(key(job)));
       await Promise.all(fresh.map(async (job) => results.set(key(job), (await get(`jobs/${job.id}`)).result)));
       if (turn === asked) show(jobs);
-      isBusy = jobs.some(isUnfinished) || (await followRun());
+      isBusy = (await followRun()) || jobs.some(isUnfinished);
       messages.replaceChildren();
     } catch (error) {
       messages.replaceChildren(notice("error", error.message));
@@ -107,18 +107,20 @@ const hint = (...text) => h("p", { class: "muted" }, text);
 
 function loadForm(started) {
   const file = h("input", { type: "file", onchange: () => (url.value = "") });
-  const url = h("input", { type: "url", placeholder: "https://example.org/links.ttl", oninput: () => (file.value = "") });
+  const url = h("input", { type: "url", placeholder: "https://…", oninput: () => (file.value = "") });
   const source = h("input", { placeholder: "as the file is called" });
+  const skip = h("input", { type: "checkbox" });
   async function bodyOf() {
     const [chosen] = file.files;
-    if (chosen) return { text: await textOf(chosen), source: source.value.trim() || chosen.name };
+    if (chosen) return { text: await textOf(chosen), source: source.value.trim() || chosen.name, skip_invalid: skip.checked };
     if (!url.value) throw new Error("Choose a file, or give a Web address.");
-    return { url: url.value, source: source.value.trim() || null };
+    return { url: url.value, source: source.value.trim() || null, skip_invalid: skip.checked };
   }
   const fields = [
-    hint("RDF or SSSOM. Loading a name again replaces that source."),
+    hint("RDF or SSSOM. It replaces a source of the same name."),
     h("label", {}, "File", file),
     h("div", { class: "row" }, h("label", { class: "grow" }, "Or a Web address", url), h("label", { class: "grow" }, "Name of the source", source)),
+    h("label", { class: "choice" }, skip, "Leave out broken lines (--skip-invalid)"),
   ];
   return form("load", "Load data", "Load", fields, bodyOf, started);
 }
@@ -141,10 +143,10 @@ function saturateForm(started) {
 }
 
 function resolveForm(started) {
-  const seeds = h("textarea", { rows: 1, required: true, placeholder: "http://dbpedia.org/resource/Paris", spellcheck: "false" });
+  const seeds = h("textarea", { rows: 2, required: true, placeholder: "http://dbpedia.org/resource/Paris", spellcheck: "false" });
   const endpoint = h("input", { type: "url", placeholder: "https://example.org/sparql" });
   const fields = [
-    hint("Asks the listed ", h("a", { href: href("endpoints") }, "endpoints"), " what is the same, and saves a run."),
+    hint("Asks the listed ", h("a", { href: href("endpoints") }, "endpoints"), " and saves a run."),
     h("label", {}, "IRIs, one a line", seeds),
     h("label", {}, "Ask only this endpoint (optional)", endpoint),
   ];
