@@ -1,5 +1,6 @@
 """The `samewise` command. Commands import what they need when they run, which keeps `--help` quick."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -91,6 +92,8 @@ def samewise(
 def main() -> None:
     # Nothing here multiplies matrices, and starting the threads for it slows every import of numpy.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Most objects here live to the end, so the usual collection after every 700 new ones finds nothing.
+    gc.set_threshold(100_000)
     try:
         app(prog_name="samewise")
     except SamewiseError as error:
@@ -104,3 +107,5 @@ def main() -> None:
         if str(error) != "Query interrupted":
             raise
         sys.exit(_INTERRUPTED)
+    finally:
+        gc.freeze()  # spares the collections at exit

@@ -9,22 +9,48 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from reasoner.store.database import connect, sql_file_pattern
+import duckdb
+
+from reasoner.engine import instances
+from reasoner.store.database import sql_file_pattern
 from reasoner.terms import sql_string
+
+# Below this, DuckDB cannot share a query among cores, and waking them costs a quarter of its time.
+SMALL_ROWS = 10_000
+_MOST_UNDROPPED = 200
 
 
 class Database:
+    """It starts on one core, and takes all once it makes a large table or is told to `expect` one."""
+
     def __init__(self, spill_folder: Path | None, memory: str | None) -> None:
-        self.connection = connect(spill_folder, memory)
-        # DuckDB cannot see the skew of hubs and common values. With these off, it builds on a join's right side.
-        self.execute("SET disabled_optimizers = 'join_order,build_side_probe_side'")
+        self._instance = instances.take(spill_folder, memory)
+        self._cursors: list[duckdb.DuckDBPyConnection] = []
+        self.connection = self._cursor()
+        self.is_small = True
+        self._is_reusable = memory is None
+        self._undropped: list[str] = []
         self._numbers = count()
         self._pool = ThreadPoolExecutor(os.cpu_count())
         self._local = threading.local()
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
-        self.connection.close()
+        cursors, self._cursors = self._cursors, []
+        if not cursors:
+            return
+        for cursor in cursors:
+            cursor.close()
+        if self._is_reusable:
+            instances.give_back(self._instance)
+        else:
+            self._instance.close()
+
+    def expect(self, rows: float) -> None:
+        if self.is_small and rows > SMALL_ROWS:
+            self.is_small = self._is_reusable = False
+            self.execute(instances.USE_ALL_CORES)
+            self.drop()
 
     def execute(self, sql: str) -> None:
         self.connection.execute(sql)
@@ -42,7 +68,9 @@ class Database:
     def create(self, query: str) -> tuple[str, int]:
         """A new table's name and size."""
         name = self.fresh_name()
-        return name, self.one(f"CREATE TABLE {name} AS {query}")[0]
+        (rows,) = self.one(f"CREATE TABLE {name} AS {query}")
+        self.expect(rows)
+        return name, rows
 
     def create_aside(self, query: str) -> "Future[tuple[str, int, float]]":
         """Like `create`, on another thread, and with the seconds taken. A small query keeps only one core busy."""
@@ -50,7 +78,7 @@ class Database:
 
         def work() -> tuple[str, int, float]:
             if not hasattr(self._local, "cursor"):
-                self._local.cursor = self.connection.cursor().execute("SET enable_progress_bar = false")
+                self._local.cursor = self._cursor()
             start = perf_counter()
             [(rows,)] = self._local.cursor.execute(f"CREATE TABLE {name} AS {query}").fetchall()
             return name, rows, perf_counter() - start
@@ -58,12 +86,19 @@ class Database:
         return self._pool.submit(work)
 
     def drop(self, *names: str) -> None:
-        if names:
-            self.execute("; ".join(f"DROP TABLE {name}" for name in names))
+        """Small tables are left for later unless memory is limited, as most runs end first."""
+        self._undropped += names
+        if len(self._undropped) > (_MOST_UNDROPPED if self._is_reusable else 0):
+            due, self._undropped = self._undropped, []
+            self.execute("; ".join(f"DROP TABLE {name}" for name in due))
 
     def write_parquet(self, query: str, path: Path) -> None:
         options = "FORMAT parquet, COMPRESSION lz4, DICTIONARY_SIZE_LIMIT 0"
         self.execute(f"COPY ({query}) TO {sql_string(str(path))} ({options})")
+
+    def _cursor(self) -> duckdb.DuckDBPyConnection:
+        self._cursors.append(cursor := self._instance.cursor())
+        return cursor.execute("SET enable_progress_bar = false")
 
 
 def sql_parquet(*paths: Path) -> str:

@@ -9,11 +9,11 @@ from reasoner.engine.database import sql_rows
 from reasoner.engine.dictionary import GrowingDictionary
 from reasoner.engine.limits import Budget
 from reasoner.engine.operands import Context, Operand
-from reasoner.engine.provenance import sql_why
+from reasoner.engine.provenance import sql_why_above
 from reasoner.engine.relations import Candidates, Relations
 from reasoner.engine.rows import Rows, column_of
 from reasoner.engine.statistics import Statistics
-from reasoner.engine.tables import Partition, Relation, column_names
+from reasoner.engine.tables import MOST_LISTED, Partition, Relation, column_names
 from reasoner.language.syntax import Atom, Constant, Rule, Variable
 from reasoner.terms import Kind
 
@@ -44,6 +44,7 @@ class Deriver:
         late = split_late(rule, inputs, operands)
         wanted = list(dict.fromkeys([*wanted, *(late.variables if late else ())]))
         rows = body.join(rule, operands, self._relations, self.context, wanted=wanted)
+        self._database.expect(rows.estimate)
         wanted = list(filter(rows.has, wanted))
         matches = self._project(rule, rows, wanted, budget)
         if rule.aggregates:
@@ -53,7 +54,7 @@ class Deriver:
         rows = Rows(self.context, matches)
         if rule.head.predicate != "triple":
             negation.exclude(rows, rule.head.terms, known)
-        query = self._facts(rule.head, rows, lambda height: sql_why(f"greatest({height}, {floor}) + 1", origin))
+        query = self._facts(rule.head, rows, lambda height: sql_why_above(height, floor, origin))
         # A large query uses all cores and much memory by itself, and must be open to Ctrl-C.
         is_small = max([matches.rows, known.rows, *(operand.rows for operand in operands)]) <= _SMALL_QUERY_ROWS
         return self._database.create_aside(query) if is_small and not self._scratch else self._created(query)
@@ -66,7 +67,12 @@ class Deriver:
 
     def given_facts(self, predicate: str, rows: Sequence[Sequence[int]]) -> Candidates | None:
         """Each row has a fact's ids and then its origin, which is its whole `why` as its height is 0."""
-        return self._unknown(predicate, len(rows[0]) - 1, sql_rows(rows, column_names(len(rows[0]))), len(rows))
+        arity = len(rows[0]) - 1
+        if len(rows) > MOST_LISTED or self._relations.barred(predicate).rows:
+            return self._unknown(predicate, arity, sql_rows(rows, column_names(arity + 1)), len(rows))
+        least = {row[:arity]: row[arity] for row in sorted(map(tuple, rows), reverse=True)}
+        listing = tuple((*fact, origin) for fact, origin in reversed(least.items()))
+        return Candidates(*self._database.create(sql_rows(listing, [*column_names(arity), "why"])), listing)
 
     def _unknown(self, predicate: str, arity: int, query: str, size: int) -> Candidates | None:
         """The query gives facts with their `why`, which takes the place of a height here."""

@@ -1,12 +1,12 @@
 """The inputs of a join: what a table gives for an atom."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from reasoner.engine.dictionary import Dictionary
 from reasoner.engine.provenance import SQL_HEIGHT
 from reasoner.engine.statistics import Guesses
-from reasoner.engine.tables import NO_TRIPLES, Kinds, Partition, Table, column_names
+from reasoner.engine.tables import NO_TRIPLES, Kinds, Partition, Table, column_names, kinds_of
 from reasoner.language.syntax import Constant, Term, Variable
 
 
@@ -62,7 +62,10 @@ def scan(table: Table, terms: Sequence[Term], context: Context) -> Operand:
     rows, kinds = table.rows, tuple(table.kinds[position] for position in positions.values())
     if tests and rows:
         sql += " WHERE " + " AND ".join(tests)
-        if table.census is None:
+        if table.listing is not None and table.census is None:
+            found = _matching(table.listing, terms, positions, context.dictionary)
+            rows, kinds = len(found), tuple(kinds_of(row[position] for row in found) for position in positions.values())
+        elif table.census is None:
             rows, kinds = context.statistics.size(sql, rows, kinds)
         else:
             p, o = (context.dictionary.id(term.term) if isinstance(term, Constant) else None for term in terms[1:3])
@@ -71,6 +74,18 @@ def scan(table: Table, terms: Sequence[Term], context: Context) -> Operand:
             rows, kinds = total.rows, tuple(total.kinds[position] for position in positions.values())
             sql = context.statistics.kept(sql, rows, table.rows) if rows and not table.distinct else sql
     return Operand(sql, tuple(positions), rows, kinds, table.lowest, table.highest, table.distinct)
+
+
+def _matching(
+    rows: Sequence[Sequence[int]], terms: Sequence[Term], positions: Mapping[Variable, int], dictionary: Dictionary
+) -> Sequence[Sequence[int]]:
+    for position, term in enumerate(terms):
+        if isinstance(term, Constant):
+            wanted = dictionary.id(term.term)
+            rows = [row for row in rows if row[position] == wanted]
+        elif positions[term] != position:
+            rows = [row for row in rows if row[position] == row[positions[term]]]
+    return rows
 
 
 def scan_members(

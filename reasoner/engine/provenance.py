@@ -21,3 +21,10 @@ def origin_names(program: Program) -> list[str]:
 
 def sql_why(height: str, origin: int) -> str:
     return f"(CAST({height} AS BIGINT) * {1 << ORIGIN_BITS} + {origin})"
+
+
+def sql_why_above(height: str, floor: int, origin: int) -> str:
+    """For a fact whose highest premise has this height. DuckDB is slow to plan even arithmetic on constants."""
+    if height.isdigit():
+        return f"CAST({(max(int(height), floor) + 1) << ORIGIN_BITS | origin} AS BIGINT)"
+    return sql_why(f"greatest({height}, {floor}) + 1" if floor else f"{height} + 1", origin)

@@ -8,7 +8,7 @@ from reasoner.engine import partitions
 from reasoner.engine.census import Census
 from reasoner.engine.database import Database, sql_union
 from reasoner.engine.shapes import Closure
-from reasoner.engine.tables import Partition, Relation, Table, column_names, empty_table, measure
+from reasoner.engine.tables import Listing, Partition, Relation, Table, column_names, empty_table, measure
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,7 @@ class Candidates:
 
     name: str
     rows: int
+    listing: Listing | None = None
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,9 @@ class Relations(dict[str, Relation]):
         self._read_into_memory(predicate)
         old = self[predicate]
         arity = len((old.edges if isinstance(old, Partition) else old).kinds)
-        new, origins = measure(self._database, self._merged(candidates, arity), arity)
+        self._database.expect(old.rows + sum(table.rows for table in candidates))
+        merged = self._merged(candidates, arity)
+        new, origins = measure(self._database, merged.name, arity, merged.rows, merged.listing)
         new = self._census.counted(new) if predicate == "triple" else new
         self.highest = max(self.highest, new.highest)
         self._note_growth(predicate, new, origins)
@@ -141,15 +144,15 @@ class Relations(dict[str, Relation]):
     def _copied(self, table: Table) -> Table:
         return replace(table, sql=self._database.create(f"FROM {table.sql}")[0])
 
-    def _merged(self, candidates: Sequence[Candidates], arity: int) -> str:
+    def _merged(self, candidates: Sequence[Candidates], arity: int) -> Candidates:
+        if len(candidates) == 1:
+            return candidates[0]
         names = [table.name for table in candidates]
-        if len(names) == 1:
-            return names[0]
         columns = ", ".join(column_names(arity))
         union = " UNION ALL ".join(f"FROM {name}" for name in names)
-        merged, _ = self._database.create(f"SELECT {columns}, min(why) AS why FROM ({union}) GROUP BY {columns}")
+        merged = self._database.create(f"SELECT {columns}, min(why) AS why FROM ({union}) GROUP BY {columns}")
         self._database.drop(*names)
-        return merged
+        return Candidates(*merged)
 
 
 def with_given(derived: Table, given: Table | None) -> Table:

@@ -20,7 +20,7 @@ from reasoner.engine.reuse import Earlier
 from reasoner.engine.rows import Rows
 from reasoner.engine.saved import Part, files_of, read_parts, relation_entry, save_part
 from reasoner.engine.step_keys import Given, StratumKeys, key_of, step_number
-from reasoner.engine.tables import Table
+from reasoner.engine.tables import MOST_LISTED, Table
 from reasoner.language.predicates import SUPPLIED
 from reasoner.language.program import Program
 from reasoner.language.rulebook import Rulebook
@@ -61,6 +61,8 @@ def saturate(
     for predicate, rows in inputs.supplied.items():
         if program.arities.get(predicate) == SUPPLIED[predicate]:
             imported[predicate, SUPPLIER] += rows
+    database.expect(sum(source.statements for source in sources) + len(inputs.fetched))
+    database.expect(earlier.details["terms"] if earlier else 0)
     names = map(literal, {*(source.name for source in sources), *(row[3] for row in inputs.fetched)})
     constants = {*names, *(term for rule in program.rules if not rule.is_fact for term in _constants(rule))}
     dictionary = statements.open_dictionary(database, sources, folder, earlier)
@@ -78,6 +80,8 @@ def saturate(
     largest = statements.largest_source(sources)
     largest_id = dictionary.id(literal(largest.name)) if largest else None
     statements.create_quads_view(database, folder, largest_id)
+    if database.is_small:
+        statements.keep_quads_in_memory(database)
     saturation = _Saturation(program, dictionary, imported, hidden, folder, limits, progress, earlier)
     details = saturation.run(rulebook.strata)
     details["steps"] |= merged
@@ -123,6 +127,8 @@ class _Saturation:
         self._closures = shapes.closures(program.rules)
         self._asserted = statements.measure_asserted(self._database)
         given = statements.asserted_tables(self._asserted)
+        if 0 < given["quad"].rows <= MOST_LISTED:
+            given["quad"] = replace(given["quad"], listing=tuple(self._database.all(f"FROM {given['quad'].sql}")))
         if any(rule.head.predicate == "triple" and not rule.is_fact for rule in program.rules):
             # Such rules read it again and again, and each query pays to open a file.
             given["triple"] = replace(given["triple"], sql=self._database.create(f"FROM {given['triple'].sql}")[0])
@@ -176,6 +182,7 @@ class _Saturation:
             self._dictionary.kept_steps.append(step_number(key))
             for predicate, part in parts.items():
                 self._earlier.lend(files_of(part), self._folder)
+                self._database.expect(part.get("facts", part["table"]["rows"]))
                 self._relations.restore(predicate, read_parts([part], self._folder, self._origins))
         return parts
 

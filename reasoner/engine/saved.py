@@ -98,6 +98,7 @@ class SavedRun:
 
     def __init__(self, database: Database, folder: Path, details: Mapping[str, Any], program: Program) -> None:
         self.database = database
+        database.expect(details["asserted"][0] + sum(entry["facts"] for entry in details["relations"].values()))
         self.program = program
         self.closures = shapes.closures(program.rules)
         self.origins: list[str] = details["origins"]

@@ -81,7 +81,7 @@ def hide(dictionary: GrowingDictionary, triples: Sequence[tuple[str, str, str]],
         return empty_table(3)
     rows = [[*map(dictionary.id, triple), 0] for triple in triples]
     dictionary.database.write_parquet(sql_rows(rows, ["c0", "c1", "c2", "why"]), folder / _HIDDEN_FILE)
-    return measure(dictionary.database, sql_parquet(folder / _HIDDEN_FILE), 3)[0]
+    return measure(dictionary.database, sql_parquet(folder / _HIDDEN_FILE), 3, len(rows))[0]
 
 
 def create_quads_view(database: Database, folder: Path, largest_name_id: int | None) -> None:
@@ -97,6 +97,12 @@ def create_quads_view(database: Database, folder: Path, largest_name_id: int | N
     if (folder / _HIDDEN_FILE).exists():
         query = f"FROM ({query}) ANTI JOIN {sql_parquet(folder / _HIDDEN_FILE)} ON s = c0 AND p = c1 AND o = c2"
     database.execute(f"CREATE VIEW quads AS {query}")
+
+
+def keep_quads_in_memory(database: Database) -> None:
+    """Each query pays to open a file, which is most of its cost if the file is small."""
+    name, _ = database.create("FROM quads")
+    database.execute(f"DROP VIEW quads; ALTER TABLE {name} RENAME TO quads")
 
 
 def measure_asserted(database: Database) -> list[int]:

@@ -1,14 +1,18 @@
 """What the engine knows about a stored relation."""
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from hashlib import blake2b
 
 from reasoner.engine.database import Database
-from reasoner.engine.provenance import SQL_HEIGHT, SQL_ORIGIN
+from reasoner.engine.provenance import ORIGIN_BITS, ORIGIN_MASK, SQL_HEIGHT, SQL_ORIGIN
 from reasoner.terms import KIND_MASK, Kind
 
 Kinds = frozenset[Kind]
+Listing = tuple[tuple[int, ...], ...]
+
+MOST_LISTED = 500  # up to here, Python counts rows faster than DuckDB plans a query
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class Table:
     `kinds` lists what each column can hold, and the heights of the facts lie between `lowest` and `highest`.
     A `census` counts triples by their property and object, with None for those that no rule names.
     The `digest` of derived facts tells whether two runs with the same ids have the same facts at the same heights.
+    A tiny table may have a `listing` of its rows, to plan with.
     """
 
     sql: str
@@ -42,6 +47,7 @@ class Table:
     distinct: bool = True
     census: Mapping[tuple[int | None, int | None], Tally] | None = None
     digest: int = 0
+    listing: Listing | None = field(default=None, compare=False, repr=False)
 
     @property
     def columns(self) -> str:
@@ -52,9 +58,13 @@ class Table:
         census = None
         if old is not None and added is not None:
             census = {key: old.get(key, NO_TRIPLES) + added.get(key, NO_TRIPLES) for key in {*old, *added}}
+        listing = None
+        if self.listing is not None and new.listing is not None and self.rows + new.rows <= MOST_LISTED:
+            listing = self.listing + new.listing
         return replace(
             self,
             census=census,
+            listing=listing,
             digest=self.digest + new.digest,
             rows=self.rows + new.rows,
             kinds=(Tally(0, self.kinds) + Tally(0, new.kinds)).kinds,
@@ -111,8 +121,16 @@ def kinds_in(mask: int | None) -> Kinds:
     return frozenset(kind for kind in Kind if (mask or 0) >> kind & 1)
 
 
-def measure(database: Database, sql: str, arity: int) -> tuple[Table, Counter[int]]:
-    """A table's description, and its number of facts by origin."""
+def kinds_of(ids: Iterable[int]) -> Kinds:
+    return frozenset(map(Kind, {term & KIND_MASK for term in ids}))
+
+
+def measure(
+    database: Database, sql: str, arity: int, size: int, listing: Listing | None = None
+) -> tuple[Table, Counter[int]]:
+    """The description of a table of `size` rows, at least one, and its number of facts by origin."""
+    if size <= MOST_LISTED:
+        return _measure_listed(sql, listing or tuple(database.all(f"FROM {sql}")))
     masks = ", ".join(map(sql_kind_mask, column_names(arity)))
     groups = database.all(
         f"SELECT CAST({SQL_ORIGIN} AS INTEGER), count(*), min({SQL_HEIGHT}), max({SQL_HEIGHT}), "
@@ -122,3 +140,14 @@ def measure(database: Database, sql: str, arity: int) -> tuple[Table, Counter[in
     for _, rows, lowest, highest, digest, *found in groups:
         table = table.grown_by(Table(sql, rows, tuple(map(kinds_in, found)), lowest, highest, digest=digest))
     return table, Counter({origin: rows for origin, rows, *_ in groups})
+
+
+def _measure_listed(sql: str, listing: Listing) -> tuple[Table, Counter[int]]:
+    """Its digest is not DuckDB's, which is harmless: equal rounds have equal sizes, and so are digested alike."""
+    *columns, whys = zip(*listing, strict=True)
+    heights = [why >> ORIGIN_BITS for why in whys]
+    hashes = (blake2b(repr(row).encode(), digest_size=8).digest() for row in zip(*columns, heights, strict=True))
+    digest = sum(map(int.from_bytes, hashes))
+    kinds = tuple(map(kinds_of, columns))
+    table = Table(sql, len(listing), kinds, min(heights), max(heights), digest=digest, listing=listing)
+    return table, Counter(why & ORIGIN_MASK for why in whys)

@@ -1,10 +1,14 @@
 """The built-ins and operators of the rule language."""
 
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING
 
 from reasoner.language.syntax import Call, Constant, Expression, Variable
 from reasoner.terms import XSD, split_literal, sql_string
+
+if TYPE_CHECKING:
+    import duckdb
 
 CASTS = ("string", "boolean", "integer", "decimal", "float", "double", "dateTime", "date")
 REGEX_FLAGS = "imsxq"
@@ -79,11 +83,19 @@ def re2_pattern(pattern: str, flags: str) -> str:
     return translated
 
 
+@cache
+def _re2_host() -> "duckdb.DuckDBPyConnection":
+    """Without threads of its own, unlike DuckDB's default connection, so that the process can still fork."""
+    import duckdb
+
+    return duckdb.connect(config={"threads": 1, "async_threads": 0})
+
+
 def _check_with_re2(pattern: str) -> None:
     import duckdb  # late, because most commands check no pattern
 
     try:
-        with duckdb.default_connection().cursor() as cursor:
+        with _re2_host().cursor() as cursor:
             cursor.execute(f"SELECT regexp_matches('', {sql_string(pattern)})")
     except duckdb.Error as error:
         reason = str(error).partition("Error: ")[2].partition("\n")[0]

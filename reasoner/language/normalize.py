@@ -8,7 +8,7 @@ from reasoner.language import functions
 from reasoner.language.diagnostics import Diagnostic, nearest, suggestion
 from reasoner.language.expressions import Resolver, built_in_names, function_name
 from reasoner.language.spelling import near_miss
-from reasoner.language.statements import Aggregation, Application, BodyPart, Node, RuleStatement, walk
+from reasoner.language.statements import Aggregation, Application, BodyPart, Compound, Node, Parameter, RuleStatement
 from reasoner.language.syntax import (
     GRAPH_AGGREGATES,
     Aggregate,
@@ -41,15 +41,35 @@ def normalize(statement: RuleStatement, resolver: Resolver) -> list[Rule]:
     constants = tuple(node for node in head.arguments if isinstance(node, Constant))
     if not statement.body and len(statement.heads) == 1 and 0 < len(constants) == len(head.arguments):
         return [Rule(name, statement.doc, statement.span, Atom(head.name, constants, head.span))]
-    return _Normalizer(statement, resolver).rules(name)
+    meanings = _meanings(statement, resolver)
+    if rules := statement.normal_forms.get(meanings):
+        return list(rules)
+    reported = len(resolver.diagnostics)
+    rules = _Normalizer(statement, resolver).rules(name)
+    if meanings is not None and len(resolver.diagnostics) == reported:
+        statement.normal_forms.clear()
+        statement.normal_forms[meanings] = list(rules)
+    return rules
+
+
+def _meanings(statement: RuleStatement, resolver: Resolver) -> tuple[object, ...] | None:
+    """All that the result takes from the rest of the program; None if a name is unknown, and has to be guessed."""
+    meanings: list[object] = []
+    for node in statement.nodes:
+        if isinstance(node, Parameter):
+            meanings.append(resolver.parameters.get(node.name))
+        elif isinstance(node, Compound):
+            meanings.append(is_relation := node.name in resolver.relations)
+            if isinstance(node, Application) and not is_relation and function_name(node.name) not in functions.ARITIES:
+                return None
+    return tuple(meanings)
 
 
 class _Normalizer:
     def __init__(self, statement: RuleStatement, resolver: Resolver) -> None:
         self._statement = statement
         self._resolver = resolver
-        nodes = [*statement.heads, *(part.node for part in statement.body)]
-        self._written = [inner for node in nodes for inner in walk(node) if isinstance(inner, Variable)]
+        self._written = [node for node in statement.nodes if isinstance(node, Variable)]
         self._names = {variable.name for variable in self._written}
         self._positive: list[Atom] = []
         self._negative: list[Atom] = []

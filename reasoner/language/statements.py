@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from reasoner.language.prefixes import Namespaces
-from reasoner.language.syntax import Constant, Span, Variable
+from reasoner.language.syntax import Constant, Rule, Span, Variable
 
 DEMAND_EXAMPLE = "write `@demand asked(?property) :- value(_, ?property, _) .`"
 
@@ -46,11 +47,18 @@ class BodyPart:
 
 @dataclass(frozen=True)
 class RuleStatement:
+    """`normal_forms` keeps what `normalize` has made of it, by what its names and parameters meant then."""
+
     name: str | None
     doc: str
     span: Span
     heads: tuple[Application, ...]
     body: tuple[BodyPart, ...]
+    normal_forms: dict[object, list[Rule]] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    @cached_property
+    def nodes(self) -> list[Node]:
+        return [inner for node in (*self.heads, *(part.node for part in self.body)) for inner in walk(node)]
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ which folds away whatever depends on it: that is where the fast paths come from.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from reasoner import terms
 from reasoner.engine.expressions import fixed_point, numbers
@@ -133,6 +134,11 @@ def of_number(number: Number) -> Operand:
 
 
 def of_constant(term: str, term_id: Sql) -> Operand:
+    return replace(_of_term(term), id=term_id)
+
+
+@lru_cache(maxsize=1024)
+def _of_term(term: str) -> Operand:
     kind = terms.kind_of(term)
     if kind == Kind.IRI:
         operand = of_iri(constant(term[1:-1]))
@@ -140,7 +146,7 @@ def of_constant(term: str, term_id: Sql) -> Operand:
         operand = of_literal(constant(terms.split_literal(term).lexical), constant(term.rpartition('"')[2]))
     else:
         operand = Operand(TRUE, NULL, {kind: TRUE})
-    return replace(operand, text=constant(term), id=term_id, always_numeric=operand.number.defined is TRUE)
+    return replace(operand, text=constant(term), always_numeric=operand.number.defined is TRUE)
 
 
 def _of_text(text: Sql, kinds: Mapping[Kind, Sql]) -> Operand:

@@ -7,6 +7,8 @@ import re
 from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import lru_cache
+from operator import attrgetter
 from weakref import WeakValueDictionary
 
 from reasoner.terms import sql_string
@@ -16,7 +18,7 @@ _LONGEST_REPEATED = 32
 _LONGEST_REPEATED_CONSTANT = 400  # naming a constant would stop DuckDB from folding it
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True, weakref_slot=True)  # not frozen, which would double the cost of making one
 class Sql:
     """Equal fragments are the same object. `known` is the Python value of a constant."""
 
@@ -34,11 +36,15 @@ TRUE = Sql("true")
 FALSE = Sql("false")
 
 _fragments: WeakValueDictionary[Hashable, Sql] = WeakValueDictionary()
+_varies = attrgetter("varies")
 
 
 def constant(value: Piece) -> Sql:
-    if isinstance(value, Sql):
-        return value
+    return value if isinstance(value, Sql) else _constant(value)
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _constant(value: str | int) -> Sql:
     if isinstance(value, bool):
         return TRUE if value else FALSE
     text = sql_string(value) if isinstance(value, str) else f"({value})" if value < 0 else str(int(value))
@@ -57,8 +63,8 @@ def on_demand(key: Hashable, fetch: Callable[[], str]) -> Sql:
 def lenient(template: str, *pieces: Piece) -> Sql:
     """Fills `{0}`, `{1}`... of a template, which must need no parentheses around it."""
     arguments = tuple(map(constant, pieces))
-    fragment = Sql(template, arguments, varies=any(argument.varies for argument in arguments))
-    return _fragments.setdefault((template, arguments), fragment)
+    key = template, arguments
+    return _fragments.get(key) or _fragments.setdefault(key, Sql(*key, varies=any(map(_varies, arguments))))
 
 
 def sql(template: str, *pieces: Piece) -> Sql:
