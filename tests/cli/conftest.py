@@ -10,7 +10,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 
 @pytest.fixture
 def samewise(tmp_path):
-    """The installed command, in a folder that has the example's files."""
+    """The command, in a folder that has the example's files."""
     shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
     return command_in(tmp_path)
 

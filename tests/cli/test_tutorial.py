@@ -18,7 +18,7 @@ def fits(shown, output):
 
 def test_the_tutorial(tmp_path):
     shutil.copy(ROOT / "examples" / "people.ttl", tmp_path)
-    samewise = command_in(tmp_path)
+    samewise = command_in(tmp_path, installed=True)
     page = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
     done = 0
     for info, block in re.findall(r"^```(.+?)\n(.*?)^```$", page, re.DOTALL | re.MULTILINE):
