@@ -3,10 +3,10 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from reasoner.engine.database import sql_integers
+from reasoner.engine.database import sql_integers, sql_strings
 from reasoner.engine.saved import SavedRun
 from reasoner.results.sets import iris_by_set
-from reasoner.results.texts import sql_bare, with_texts
+from reasoner.results.texts import sql_bare
 from reasoner.terms import KIND_MASK, Kind, split_literal
 
 _LONGEST_LABEL = 200
@@ -40,18 +40,18 @@ def described(run: SavedRun, members: str, ids: Collection[int], labels: Sequenc
     own, _ = database.create(f"SELECT c0, c1 FROM {members} WHERE c0 IN (FROM {wanted})")
     whole, _ = database.create(f"SELECT c0, c1 FROM {members} WHERE c1 IN (SELECT c1 FROM {own})")
     found = database.all(
-        f"""SELECT id, {sql_bare("term")}, id IN (SELECT c0 FROM {run.table("rotten").sql}), coalesce(size, 1), c1
+        f"""SELECT id, {sql_bare("term")}, id IN (SELECT c0 FROM {run.table("rotten").sql}), coalesce(size, 1)
         FROM (SELECT id, term FROM terms SEMI JOIN {wanted} USING (id))
         LEFT JOIN {own} ON c0 = id
         LEFT JOIN (SELECT c1, count(*) AS size FROM {whole} GROUP BY c1) USING (c1)"""
     )
-    named = iris_by_set(run, whole)
-    own_texts = with_texts(f"FROM {own}", ["c0"])
-    names = dict(database.all(f"SELECT c1, name FROM {named} JOIN ({own_texts}) ON c0[2:-2] = iri"))
-    stated = with_texts(f"FROM {labelling(run, labels)} SEMI JOIN {wanted} USING (id)", ["label"])
+    iris = sql_strings([iri for _, iri, *_ in found])
+    names = dict(database.all(f"SELECT iri, name FROM {iris_by_set(run, whole)} WHERE iri IN (SELECT {iris})"))
+    chosen, _ = database.create(f"FROM {labelling(run, labels)} SEMI JOIN {wanted} USING (id)")
+    stated = f"SELECT c.id, term AS label, rank FROM terms JOIN {chosen} c ON terms.id = c.label"
     order = """(rank, NOT ends_with(label, '"'), NOT ends_with(label, '"@en'), label)"""
     texts = dict(database.all(f"SELECT id, arg_min(label, {order}) FROM ({stated}) GROUP BY id"))
     return {
-        id: {"iri": iri, "label": label_text(texts.get(id)), "set": names.get(key), "set_size": size, "rotten": rotten}
-        for id, iri, rotten, size, key in found
+        id: {"iri": iri, "label": label_text(texts.get(id)), "set": names.get(iri), "set_size": size, "rotten": rotten}
+        for id, iri, rotten, size in found
     }

@@ -14,7 +14,7 @@ from reasoner.terms import sql_string
 
 # No host has a space in its name.
 _OUTSIDE, _OTHERS, _HOSTLESS = "outside the set", "other hosts", "no host"
-_MOST_GROUPS = 12
+_MOST_GROUPS = 8
 _FEWEST_SIBLINGS = 3
 
 
@@ -38,9 +38,8 @@ def neighbourhood(
     pairs = _pairs(run, own)
     around, count = _grouped(run, own, pairs, limit)
     apart = _apart(run, around, pairs, [start, *pinned], limit) if count > limit else f"SELECT id FROM {around}"
-    page = (
-        f"SELECT id FROM {around} WHERE name = {sql_string(expand or '')} ORDER BY term LIMIT {limit} OFFSET {offset}"
-    )
+    group = sql_string(expand or "")
+    page = f"SELECT id FROM {around} WHERE name = {group} ORDER BY term LIMIT {limit // 2} OFFSET {offset}"
     shown, _ = database.create(f"FROM {around} WHERE id IN ({apart}) OR id IN ({page})")
     # A group of one would hide an IRI and save no room.
     database.execute(
@@ -110,12 +109,14 @@ def _grouped(run: SavedRun, own: str, pairs: str, limit: int) -> tuple[str, int]
 
 
 def _apart(run: SavedRun, around: str, pairs: str, pinned: Sequence[int], limit: int) -> str:
-    """A query for the terms that are not folded."""
-    rejected = (
-        f"SELECT c0, c1 FROM {pairs} JOIN {around} a ON a.id = c0 JOIN {around} b ON b.id = c1 "
-        f"WHERE NOT accepted ORDER BY a.term, b.term LIMIT {limit // 4}"
-    )
-    return f"SELECT {sql_integers(pinned)} UNION SELECT unnest([c0, c1]) FROM ({rejected})"
+    """A query for the terms that are not folded. Of many rejected links, only some far ends are, rotten ones first."""
+    database, few = run.database, limit // 4
+    ends = f"SELECT unnest([c0, c1]) AS id FROM {pairs} WHERE NOT accepted"
+    if database.one(f"SELECT count(*) FROM {pairs} WHERE NOT accepted")[0] > few:
+        order = f"id NOT IN (SELECT c0 FROM {run.table('rotten').sql}), count(*) DESC, term"
+        ends = f"SELECT id FROM ({ends}) JOIN {around} USING (id) WHERE NOT member GROUP BY id, term ORDER BY {order}"
+        ends += f" LIMIT {few}"
+    return f"SELECT {sql_integers(pinned)} UNION FROM ({ends})"
 
 
 def _links(run: SavedRun, pairs: str, around: str, shown: str) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from reasoner.service.served import Served, ServedRuns
 
 T = TypeVar("T")
 
-_MOST_RESULTS = 64
+_MOST_RESULTS = 32
 
 
 class Memory:
@@ -25,16 +25,17 @@ class Memory:
         self.folder = Path(tempfile.mkdtemp(prefix="samewise-"))
         weakref.finalize(self, shutil.rmtree, self.folder, ignore_errors=True)
         self._runs = weakref.proxy(runs)
-        self._slots: OrderedDict[Hashable, tuple[threading.Lock, list[Any]]] = OrderedDict()
+        self._slots: dict[str, OrderedDict[Hashable, tuple[threading.Lock, list[Any]]]] = {}
         self._lock = threading.Lock()
 
-    def result(self, key: Hashable, compute: Callable[[OpenRun], T]) -> T:
-        """Requests that ask at the same time share one computation."""
+    def result(self, kind: str, key: Hashable, compute: Callable[[OpenRun], T]) -> T:
+        """The latest results of each kind are kept. Requests that ask at the same time share one computation."""
         with self._lock:
-            lock, held = self._slots.setdefault(key, (threading.Lock(), []))
-            self._slots.move_to_end(key)
-            if len(self._slots) > _MOST_RESULTS:
-                self._slots.popitem(last=False)
+            slots = self._slots.setdefault(kind, OrderedDict())
+            lock, held = slots.setdefault(key, (threading.Lock(), []))
+            slots.move_to_end(key)
+            if len(slots) > _MOST_RESULTS:
+                slots.popitem(last=False)
         with lock:
             if not held:
                 with self._runs.opened(self.run_id) as run:

@@ -135,7 +135,7 @@ def test_in_a_browser(client, keys, detection, page):
     page.locator(f'.key-plot [data-rank="{year}"]').click()
     expect(page.locator("tr.selected")).to_contain_text("year")
     expect(detail.locator("h2")).to_contain_text("9 links")
-    detail.get_by_role("listitem").filter(has_text="title (words) + year").get_by_role("button").click()
+    detail.get_by_role("listitem").filter(has_text="title = name (words) + year").get_by_role("button").click()
     page.reload()
     expect(detail).to_contain_text("agree on “poems”, “1952”")
     detail.get_by_label("File name").fill("books")

@@ -32,7 +32,7 @@ def review(service: ServiceOf, limit: Annotated[int, Query(ge=1, le=_LONGEST_QUE
     memory, decided = memory_of(service.runs, service.runs.current()), verdicts.listed(service.catalog)
     # With room to spare, so that a verdict rarely makes the links be weighed again.
     length = (len(decided) // _LONGEST_QUEUE + 2) * _LONGEST_QUEUE
-    queue = memory.result(("review", length), lambda run: doubtful_links(run.saved, [], length))
+    queue = memory.result("review", length, lambda run: doubtful_links(run.saved, [], length))
     return {"links": list(map(asdict, undecided(queue, decided)[:limit]))}
 
 

@@ -43,7 +43,7 @@ def search(
     served = service.runs.current()
     labels = _terms(label, served)
     found = memory_of(service.runs, served).result(
-        ("search", q, limit, labels), lambda run: searching.search(run.saved, q, run.prefixes, labels, limit)
+        "search", (q, limit, labels), lambda run: searching.search(run.saved, q, run.prefixes, labels, limit)
     )
     return {"run": served.record.id, **found}
 
@@ -56,7 +56,7 @@ def sets(
     served = service.runs.current()
     labels, summary = _terms(label, served), served.record.details["summary"]
     largest = memory_of(service.runs, served).result(
-        ("sets", limit, labels), lambda run: searching.largest_sets(run.saved, labels, limit)
+        "sets", (limit, labels), lambda run: searching.largest_sets(run.saved, labels, limit)
     )
     return {"run": served.record.id, **{name: summary.get(name, 0) for name in _FIGURES}, "largest": largest}
 
@@ -67,7 +67,9 @@ def graph(
     iri: Annotated[str, Query(max_length=_LONGEST_IRI)],
     limit: Annotated[int, Query(ge=4, le=200, description="With more IRIs, most are folded into groups")] = 24,
     show: Annotated[tuple[Iri, ...], Query(max_length=20, description="IRIs that are never folded")] = (),
-    expand: Annotated[str | None, Query(max_length=_LONGEST_IRI, description="Unfolds `limit` IRIs of a group")] = None,
+    expand: Annotated[
+        str | None, Query(max_length=_LONGEST_IRI, description="A group to unfold, by half of `limit`")
+    ] = None,
     offset: Annotated[int, Query(ge=0, le=10**12, description="Skips so many IRIs of that group")] = 0,
     label: Labels = _LABELS,
 ) -> dict[str, Any]:
@@ -81,8 +83,8 @@ def graph(
             raise HTTPException(404, f"nothing in this run mentions {bare(term)} as a resource")
         return neighbourhood(run.saved, ids[term], labels, limit, list(ids.values()), expand, offset)
 
-    key = ("graph", term, limit, pinned, expand, offset, labels)
-    return {"run": served.record.id, **memory_of(service.runs, served).result(key, drawn)}
+    key = (term, limit, pinned, expand, offset, labels)
+    return {"run": served.record.id, **memory_of(service.runs, served).result("graph", key, drawn)}
 
 
 def _terms(written: tuple[str, ...], served: Served) -> tuple[str, ...]:

@@ -61,4 +61,4 @@ def audit_links(
 
 
 def _totals(memory: Memory) -> dict[str, Any]:
-    return memory.result("audit", lambda run: save_audit(run.saved, memory.folder / _AUDIT_FILE))
+    return memory.result("audit", None, lambda run: save_audit(run.saved, memory.folder / _AUDIT_FILE))

@@ -11,11 +11,11 @@ export async function render(page, params) {
   const [{ classes }] = await Promise.all([session.read_only ? { classes: [] } : get("sources/classes"), styles("contexts")]);
 
   async function show(pair, chosen) {
-    if (session.run === null) return result.replaceChildren(h("div", { class: "card" }, classes.length ? noContexts() : noRun()));
+    if (session.run === null) return result.replaceChildren(h("div", { class: "card" }, classes.length ? noContexts(true) : noRun()));
     const found = await get("contexts", pair);
     const things = new Set(found.contexts.flatMap((context) => context.sample_pairs.flat()));
     suggestions.replaceChildren(...[...things].sort().map((iri) => h("option", { value: shorten(iri) })));
-    result.replaceChildren(...report(found, chosen));
+    result.replaceChildren(...report(found, chosen, classes.length > 0));
   }
 
   async function detect(body) {
@@ -67,16 +67,17 @@ function detectionForm(classes, detect) {
   return h("form", { class: "card row", onsubmit }, h("label", {}, "Compare all things of a class", kind), h("label", {}, "Properties to ignore (optional)", ignored), button);
 }
 
-function noContexts() {
+function noContexts(hasClasses) {
   if (session.read_only) return empty("No contexts", "This service is read-only. ", h("code", {}, "samewise contexts detect --class C"), " finds them.");
-  return empty("No contexts yet", "Choose a class, such as samples or products, and press “Find contexts”. Only things that have a class (an rdf:type) can be compared.");
+  if (hasClasses) return empty("No contexts yet", "Choose a class, such as samples or products, and press “Find contexts”.");
+  return empty("Nothing to compare", "Contexts compare the things of one class, and no source gives anything a class (an rdf:type). Load descriptions under ", h("a", { href: href("jobs") }, "Jobs"), ".");
 }
 
-function report({ pair, total, contexts, labels }, chosen) {
+function report({ pair, total, contexts, labels }, chosen, hasClasses) {
   const all = h("a", { href: href("contexts") }, "All contexts");
   const both = pair?.map(shorten).join(" and ");
   if (!contexts.length) {
-    const none = pair ? empty(`${both} are identical in no context`, "Check the names, and that contexts were found for their class. ", all) : noContexts();
+    const none = pair ? empty(`${both} are identical in no context`, "Check the names, and that contexts were found for their class. ", all) : noContexts(hasClasses);
     return [h("div", { class: "card term" }, none)];
   }
   const words = wordingFor(labels);

@@ -1,8 +1,8 @@
 // The order of contexts as a Hasse diagram: the general ones above, and a line for each single step.
 import { counted, h, svg } from "../dom.js";
 
-const [WIDTH, HEIGHT, ACROSS, DOWN, MARGIN] = [156, 42, 16, 50, 4];
-const [LONGEST_NAME, LONGEST_STEP] = [20, 28];
+const [WIDTH, HEIGHT, ACROSS, DOWN, MARGIN] = [156, 42, 16, 62, 4];
+const [LONGEST_NAME, LONGEST_STEP] = [20, 26];
 const MOST_WORDED_ENTRIES = 2;
 const LEAST_SCALE = 0.7;
 

@@ -23,7 +23,7 @@ export function wordingFor(labels) {
   const ofClass = ([iri, entries]) => [h("dt", {}, word(iri)), h("dd", {}, [...Map.groupBy(entries, (entry) => entry[1])].map(property))];
   return {
     name,
-    brief: ([, iri, object]) => plain(iri) + (object ? ` ${plain(object)}` : ""),
+    brief: ([subject, iri, object]) => (object ? `${plain(subject)} → ${plain(object)}` : `${plain(subject)}: ${plain(iri)}`),
     entry: ([subject, iri, object]) => `${plain(subject)}: ${plain(iri)}${object ? ` → ${plain(object)}` : ""}`,
     entries: (entries) => h("dl", { class: "context-entries" }, [...Map.groupBy(entries, (entry) => entry[0])].map(ofClass)),
   };

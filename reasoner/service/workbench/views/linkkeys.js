@@ -125,12 +125,15 @@ function summary(found, words) {
   const gives = "links" in selection ? `, which give${selection.keys.length > 1 ? "" : "s"} ${counted(selection.links, "link")}${accuracy || ""}` : "";
   const bestMatch = selection.one_match.length > 0 && ` Records on the ${selection.one_match.join(" and the ")} keep only their best match.`;
   const loaded = reference && ` ${reference} was left out of the search, but a run reads its links like those of any source.`;
+  const rests = ({ rank, needed_conditions }) => selection.keys.includes(rank) && needed_conditions.every(({ form }) => form === "resource");
+  const circular = "A recommended key compares only things that are already linked, so it may just repeat those links. If a source links these records, choose it under “Known links”.";
   const advice = h("summary", {}, h("strong", {}, `★ Recommended: ${keys}${gives}.`), h("span", { class: "more" }, " Show and save the rules"));
   return h(
     "div",
     { class: "card key-summary" },
     h("p", { class: "muted term" }, `Compared ${side(found.left)} with ${side(found.right)} on `, moment(found.found_at), ". ", found.notes.map(words.shortened).join(" ")),
     selection.keys.length > 0 && h("details", {}, advice, h("p", {}, bestMatch, loaded), ruleSaver(found.rules, "keys.dl")),
+    !reference && found.candidates.some(rests) && notice("warning", circular),
     !selection.keys.length && found.candidates.length > 0 && notice("warning", "No key is worth using: their links are probably wrong."),
     !reference && selection.keys.length > 0 && selection.likely_precision < DOUBTFUL && notice("warning", "Many of these links are doubtful. Read the samples before you use the keys."),
   );

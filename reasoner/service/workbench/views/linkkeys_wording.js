@@ -15,12 +15,17 @@ const FORMS = new Map(
   }),
 );
 
+const LONGEST_RECORD = 32;
+
 const steps = (path) => [...path.matchAll(/(\^?)<([^>]*)>/g)].map(([, inverse, iri]) => ({ inverse, iri }));
 const localName = (iri) => iri.match(/[^/#]+(?=[/#]*$)/)?.[0] ?? iri;
 // CIDOC CRM and its extensions number their terms, as in P102_has_title.
-const lastStep = (path) => localName(steps(path).at(-1)?.iri ?? path).replace(/^[A-Z]{1,3}\d+[a-z]?_(has_)?(?=.)/, "").replaceAll("_", " ");
-const compared = ({ left, form }) => (lastStep(left) === form ? form : `${lastStep(left)} (${form === "token" ? "a word" : form})`);
-const LONGEST_RECORD = 32;
+const plain = ({ iri }) => localName(iri).replace(/^[A-Z]{1,3}\d+[a-z]?_(has_)?(?=.)/, "").replaceAll("_", " ");
+
+function compared({ left, right, form }) {
+  const paths = new Set([left, right].map((path) => steps(path).map(plain).join(" → ")));
+  return [...paths].join(" = ") + (paths.has(form) ? "" : ` (${form === "token" ? "a word" : form})`);
+}
 
 export function wordingFor(prefixes) {
   const namespaces = Object.entries(prefixes).sort(([, a], [, b]) => b.length - a.length);

@@ -4,7 +4,7 @@ import { counted, empty, external, h, href, noRun, notice, number, shorten, styl
 import { comparison } from "./sets_comparison.js";
 import { drawing } from "./sets_graph.js";
 import { groupStrip, lists } from "./sets_lists.js";
-import { loaded, pairHref, pairOf, reasonToDoubt, rottenBadge } from "./sets_parts.js";
+import { inFull, loaded, pairHref, pairOf, reasonToDoubt, rottenBadge, written } from "./sets_parts.js";
 
 const MATCHES = 30;
 const STARTS = 8;
@@ -21,11 +21,12 @@ export async function render(page, params) {
     searchForm(query),
   );
   page.querySelector("input").focus();
-  await (query ? showMatches(page, query) : showStarts(page));
+  const waiting = page.appendChild(h("p", { class: "working" }, "Reading…"));
+  await (query ? showMatches(page, query) : showStarts(page)).finally(() => waiting.remove());
 }
 
 function searchForm(query) {
-  const input = h("input", { type: "search", name: "q", value: query, "aria-label": "Search", placeholder: "An IRI, a prefixed name, or words of an IRI or label", class: "grow" });
+  const input = h("input", { type: "search", name: "q", value: query, "aria-label": "Search", placeholder: "An IRI, or words of an IRI or label", class: "grow" });
   const onsubmit = (event) => {
     event.preventDefault();
     location.hash = href("sets", { q: input.value.trim() || null });
@@ -80,13 +81,14 @@ async function showStarts(page) {
 }
 
 async function showSet(page, iri, params) {
-  const [a, b, expand, offset] = ["a", "b", "expand", "offset"].map((name) => params.get(name));
+  const [expand, offset] = [params.get("expand"), params.get("offset")];
+  const [a, b] = ["a", "b"].map((name) => params.get(name) && inFull(params.get(name)));
   const heading = h("div", { class: "grow" }, h("p", { class: "working" }, "Reading the set…"));
   page.append(h("div", { class: "set-heading" }, heading, searchForm()));
   let graph;
   try {
     // What a curator typed to compare may be no IRI at all; the comparison will say so.
-    graph = await get("graph", { iri, expand, offset, show: [a, b].filter((end) => /^[a-z]+:\/\/[^\s<>]+$/i.test(end)) });
+    graph = await get("graph", { iri: written(iri), expand, offset, show: [a, b].filter((end) => /^https?:\/\//.test(end)).map(written) });
   } catch (error) {
     heading.replaceChildren();
     if (error.status !== 404) return void page.append(notice("error", error.message));
@@ -97,13 +99,14 @@ async function showSet(page, iri, params) {
   const state = { iri, expand, offset, a, b };
   const unfold = (group, from = 0) => (location.hash = href("sets", { ...state, expand: group, offset: from || null }));
   const choose = (a, b) => {
-    Object.assign(state, { a, b });
+    Object.assign(state, { a: inFull(a), b: inFull(b) });
     history.replaceState(null, "", href("sets", state));
     show();
     panel.element.scrollIntoView({ block: "nearest" });
   };
   const show = () => {
-    const link = graph.links.find((link) => [link.a, link.b].includes(state.a) && [link.a, link.b].includes(state.b) && state.a !== state.b);
+    const joins = (ends) => state.a !== state.b && ends.includes(state.a) && ends.includes(state.b);
+    const link = [...graph.links, ...graph.bundles].find((link) => joins(link.example ?? [link.a, link.b]));
     picture.select(link);
     listed.select(link);
     panel.show(state.a, state.b, link);

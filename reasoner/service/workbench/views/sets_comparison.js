@@ -1,7 +1,7 @@
 // The panel that says why two IRIs are the same or not, and takes a verdict on them.
 import { get } from "../api.js";
 import { h, shorten } from "../dom.js";
-import { isIri, loaded } from "./sets_parts.js";
+import { isIri, loaded, unescaped, written } from "./sets_parts.js";
 import { DEPTH, proofTree } from "./sets_proof.js";
 import { verdictForm } from "./sets_verdicts.js";
 
@@ -15,7 +15,7 @@ export function comparison(start, choose) {
   const form = h("form", { class: "row", onsubmit }, h("label", { class: "grow" }, "First IRI", inputs[0]), h("label", { class: "grow" }, "Second IRI", inputs[1]), h("button", {}, "Compare"));
 
   function show(a, b, link) {
-    [a ?? start, b ?? ""].forEach((iri, index) => (inputs[index].value = typable(iri)));
+    [a ?? start, b ?? ""].forEach((iri, index) => (inputs[index].value = /\s|[<>]/.test(iri) ? iri : shorten(iri)));
     if (!a || !b) return answer.replaceChildren(h("p", { class: "muted" }, "Click a link in the graph or the list to read its proof and give your verdict. Or type any two IRIs."));
     answer.replaceChildren(loaded(() => explanation(a, b, link)));
   }
@@ -23,17 +23,12 @@ export function comparison(start, choose) {
   return { element: h("section", { class: "card comparison", "aria-label": "Proof" }, h("h2", {}, "Are they the same, and why?"), form, answer), show };
 }
 
-function typable(iri) {
-  const short = shorten(iri);
-  return /^[a-z][\w+.-]*:(?!\/\/)/i.test(iri) && short === iri ? iri : short;
-}
-
 async function explanation(a, b, link) {
-  const [first, second] = [a, b].map((end) => (link && isIri(end) ? `<${end}>` : end));
+  const [first, second] = [a, b].map(written);
   const proof = await get("explain", { a: first, b: second, depth: DEPTH });
   // Other links may still join the ends of a rejected one.
   const rejection = proof.holds && link?.status === "rejected" && (await get("explain", { fact: `accepted(${first}, ${second})`, depth: DEPTH }));
-  const [, one = a, other = b] = /^same\(<([^<>\\]*)>, <([^<>\\]*)>\)$/.exec(proof.fact) ?? [];
+  const [one, other] = /^same\(<([^<>]*)>, <([^<>]*)>\)$/.exec(proof.fact)?.slice(1).map(unescaped) ?? [a, b];
   return [
     h("p", { class: `answer ${proof.holds ? "same" : "different"}` }, h("strong", {}, proof.holds ? "The same" : "Not the same"), h("span", { class: "term" }, `${shorten(one)} ${proof.holds ? "=" : "≠"} ${shorten(other)}`)),
     h("div", { class: "reasons" },

@@ -1,13 +1,15 @@
 // Draws the answer of /graph. Labels go on a canvas, so they are never markup.
 import { counted, h, href, number, shorten } from "../dom.js";
 import cytoscape from "../vendor/cytoscape.js";
-import { arrange } from "./sets_layout.js";
+import { arrange, detour } from "./sets_layout.js";
 
 // No red, which marks what is rejected.
 const COLOURS = ["#2f74c0", "#e69f00", "#1b9e77", "#8e5fc0", "#56b4e9", "#8c6d31", "#d983b8", "#a6b727", "#23406e", "#6fd0bd", "#f0d442", "#5a7d5a"];
 const [GREY, RED, INK, BLUE] = ["#98a3b0", "#b42323", "#1c2530", "#1f5fae"];
+const FONT = "system-ui, Liberation Sans, sans-serif";
 const LONGEST_LINE = 26;
-const DENSE = 2.5; // links for each node
+const DENSE = 2; // links for each node
+const FEW_LINKS = 30;
 const REJECTED_LENGTH = 1.5;
 
 function colourOf(graph, group) {
@@ -24,7 +26,7 @@ export function swatch(graph, group) {
 const STYLE = Object.entries({
   node: {
     "background-color": "data(colour)", label: "data(text)", width: "data(size)", height: "data(size)", color: INK,
-    "font-size": 12, "font-family": "system-ui, Liberation Sans, sans-serif", "text-wrap": "wrap", "text-valign": "bottom", "text-margin-y": 4,
+    "font-size": 12, "font-family": FONT, "line-height": 1.15, "text-wrap": "wrap", "text-valign": "bottom", "text-margin-y": 4,
     "text-background-color": "#fff", "text-background-opacity": 0.85, "text-background-padding": 1, "text-events": "yes",
   },
   "node.group": { shape: "round-rectangle" },
@@ -32,7 +34,8 @@ const STYLE = Object.entries({
   "node.start": { "outline-width": 2, "outline-offset": 3, "outline-color": INK, "font-weight": "bold", "text-margin-y": 8 },
   "node.rotten": { shape: "diamond", "border-width": 3, "border-color": RED, color: RED },
   edge: { width: "data(width)", "line-color": "#a3aebb", "curve-style": "bezier", "overlay-padding": 6 },
-  "edge.faint": { opacity: 0.12, events: "no" },
+  "edge[bend != 0]": { "curve-style": "unbundled-bezier", "control-point-distances": "data(bend)", "control-point-weights": 0.5 },
+  "edge.faint": { opacity: 0.14, width: 1, events: "no" },
   "edge.rejected": {
     "line-color": RED, "line-style": "dashed", label: "✕", color: RED, "font-size": 15, "font-weight": "bold", "z-index": 2,
     "text-background-color": "#fff", "text-background-opacity": 1, "text-background-padding": 1, "text-events": "yes",
@@ -45,6 +48,7 @@ export function drawing(graph, { choose, unfold }) {
   const canvas = h("div", { class: "canvas", role: "img", "aria-label": "The set as a graph. The lists below have the same members and links." });
   const nodes = nodesOf(graph);
   const edges = edgesOf(graph, nodes);
+  canvas.style.maxHeight = `${100 + 60 * nodes.length}px`;
   const tool = (text, name, onclick) => h("button", { type: "button", "aria-label": name, title: name, onclick }, text);
   const zoom = (factor) => cy.zoom({ level: cy.zoom() * factor, renderedPosition: { x: cy.width() / 2, y: cy.height() / 2 } });
   const tools = h("div", { class: "tools" }, tool("+", "Zoom in", () => zoom(1.3)), tool("−", "Zoom out", () => zoom(1 / 1.3)), tool("Fit", "Fit the graph", fit));
@@ -59,6 +63,7 @@ export function drawing(graph, { choose, unfold }) {
   function draw() {
     const lengths = edges.map(({ data }) => [Number(data.source), Number(data.target), data.link.status === "rejected" ? REJECTED_LENGTH : data.isFaint ? 1.6 : 1]);
     arrange(nodes, lengths, canvas.clientWidth, canvas.clientHeight);
+    for (const { data } of edges) data.bend = detour(nodes[data.source], nodes[data.target], nodes);
     const placed = nodes.map(({ data, classes, x, y }, index) => ({ data: { ...data, id: `${index}` }, classes, position: { x, y } }));
     // The wheel is left to scroll the page.
     cy = cytoscape({ container: canvas, elements: [...placed, ...edges], style: STYLE, layout: { name: "preset" }, userZoomingEnabled: false, autounselectify: true });
@@ -93,17 +98,19 @@ export function drawing(graph, { choose, unfold }) {
 
 // The IRI that was asked for comes first.
 function nodesOf(graph) {
+  const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: `12.5px ${FONT}` });
   const node = (place, group, size, lines, classes) => {
     const cut = lines.filter(Boolean).map(clipped);
     return {
       data: { place, hint: place, size, text: cut.join("\n"), colour: colourOf(graph, group) },
       classes: Object.keys(classes).filter((name) => classes[name]),
-      width: Math.max(size, ...cut.map((line) => line.length * 6.8)),
-      height: size + 4 + 12 * cut.length,
+      width: Math.max(size, ...cut.map((line) => ruler.measureText(line).width)),
+      radius: size / 2,
+      height: size + 4 + 14 * cut.length,
     };
   };
-  const single = ({ iri, group, label, authority, rotten, member }) =>
-    node(iri, group, rotten ? 28 : 20, [...namesOf(iri, label, authority), rotten && "rotten"], { rotten, outside: !member, start: iri === graph.iri });
+  const single = ({ iri, group, label, authority, rotten, member, set_size: size }) =>
+    node(iri, group, rotten ? 28 : 20, [...namesOf(iri, label, authority), rotten && "rotten", !member && size > 1 && `in a set of ${number(size)}`], { rotten, outside: !member, start: iri === graph.iri });
   const folded = ({ name, folded, size, member }) =>
     node(name, name, Math.min(64, 20 + 12 * Math.log10(folded)), [name, counted(folded, folded < size ? "more IRI" : "IRI")], { group: true, outside: !member });
   return [...graph.nodes.toSorted((a, b) => (b.iri === graph.iri) - (a.iri === graph.iri)).map(single), ...graph.groups.filter((group) => group.folded).map(folded)];
@@ -112,7 +119,7 @@ function nodesOf(graph) {
 function namesOf(iri, label, authority) {
   const short = shorten(iri);
   if (short !== iri || !authority) return [label, readable(short)];
-  return [label ?? readable(iri.split(/[/#]/).findLast(Boolean)), authority];
+  return [label ?? readable(iri.split(/[/#]/).findLast((part) => part.length > 1)), authority];
 }
 
 function readable(text) {
@@ -133,9 +140,9 @@ function edgesOf(graph, nodes) {
   const numbers = new Map(nodes.map(({ data }, index) => [data.place, `${index}`]));
   const links = [...graph.links, ...graph.bundles.filter(({ a, b }) => a !== b)];
   const accepted = links.filter(({ status }) => status === "accepted");
-  const strong = accepted.length > DENSE * nodes.length ? backbone(accepted, graph.iri) : new Set(accepted);
+  const strong = accepted.length > Math.max(FEW_LINKS, DENSE * nodes.length) ? backbone(accepted, graph.iri) : new Set(accepted);
   return links.map((link, index) => {
-    const isFaint = link.status === "accepted" && !strong.has(link);
+    const isFaint = link.status === "accepted" && !strong.has(link) && !(link.links >= FEW_LINKS);
     const hint = link.example ? `${counted(link.links, `${link.status} link`)}; click to see one` : `${link.status}, by the rule ${link.rejected_by ?? link.rule}`;
     return {
       data: { id: `link ${index}`, source: numbers.get(link.a), target: numbers.get(link.b), link, hint, isFaint, width: Math.min(9, 2 + 2 * Math.log10(link.links ?? 1)) },

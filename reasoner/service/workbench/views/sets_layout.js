@@ -3,7 +3,7 @@ const ROUNDS = 200;
 const GOLDEN_ANGLE = 2.399963;
 const GAP = 8;
 
-// A box has `width` and `height`, and gets `x` and `y`. An edge is [index, index, length].
+// A box has `width`, `height` and the `radius` of its mark, and gets `x` and `y`. An edge is [index, index, length].
 export function arrange(boxes, edges, width, height) {
   const distances = shortestPaths(boxes.length, edges);
   boxes.forEach((box, index) => {
@@ -14,8 +14,21 @@ export function arrange(boxes, edges, width, height) {
   for (let round = 0; round < ROUNDS; round++) boxes.forEach((box, index) => settle(box, boxes, distances[index]));
   layFlat(boxes);
   stretch(boxes, "x", Math.min(width - 170, 220 * (boxes.length - 1)), 260);
-  stretch(boxes, "y", height - 110, 190);
+  stretch(boxes, "y", Math.max(60, height - 110), 190);
   for (let round = 0; round < ROUNDS && separate(boxes); round++);
+}
+
+// How far to bend a line sideways, so that it does not seem to end at a box that lies in its way.
+export function detour(from, to, boxes) {
+  const [x, y] = [to.x - from.x, to.y - from.y];
+  const length = Math.hypot(x, y);
+  for (const box of boxes.filter((box) => box !== from && box !== to)) {
+    const along = ((box.x - from.x) * x + (box.y - from.y) * y) / length ** 2;
+    const aside = ((box.y - from.y) * x - (box.x - from.x) * y) / length;
+    const lacking = box.radius + GAP - Math.abs(aside);
+    if (along > 0.1 && along < 0.9 && lacking > 0) return ((aside > 0 ? -1 : 1) * lacking) / (2 * along * (1 - along));
+  }
+  return 0;
 }
 
 function shortestPaths(count, edges) {

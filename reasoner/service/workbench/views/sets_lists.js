@@ -4,7 +4,7 @@ import { swatch } from "./sets_graph.js";
 import { pager, rottenBadge, ruleLink, statusBadge } from "./sets_parts.js";
 
 // The service's default for the IRIs of a group that are unfolded at a time.
-const PAGE = 24;
+const PAGE = 12;
 
 export function groupStrip(graph, expand, offset, unfold) {
   const open = graph.groups.find(({ name }) => name === expand);
@@ -25,7 +25,7 @@ export function lists(graph, { choose, unfold }) {
   const rows = [...graph.links, ...graph.bundles].toSorted((one, other) => other.status.localeCompare(one.status));
   const links = table(
     [
-      { title: "Between", value: (row) => row.a, cell: (row) => [end(row.a), h("br"), end(row.b)] },
+      { title: "Between", value: (row) => row.a, cell: (row) => [end(row.a), h("br"), row.a === row.b ? h("span", { class: "muted" }, "within the group") : end(row.b)] },
       { title: "Status", value: (row) => row.status, cell: (row) => statusBadge(row.status) },
       { title: "Rule and source", cell: origin },
       { title: "Proof", cell: why },
@@ -35,7 +35,8 @@ export function lists(graph, { choose, unfold }) {
   );
 
   const place = (node) => (node.set_size > 1 ? `in another set, of ${counted(node.set_size, "member")}` : "in no set");
-  const nodeRow = (node) => h("li", {}, swatch(graph, node.group), term(node.iri), rottenBadge(node), h("span", { class: "muted term" }, node.label && ` ${node.label}`, !node.member && ` (${place(node)})`));
+  const nodeRow = (node) => h("li", {}, swatch(graph, node.group),
+    h("span", {}, term(node.iri), rottenBadge(node), h("span", { class: "muted term" }, node.label && ` ${node.label}`, !node.member && ` (${place(node)})`)));
   const groupRow = (group) =>
     h("li", {}, swatch(graph, group.name), h("span", { class: "term" }, `${group.name}: ${counted(group.folded, group.folded < group.size ? "more IRI" : "IRI")} `),
       h("button", { type: "button", "aria-label": `Unfold ${group.name}`, onclick: () => unfold(group.name) }, "Unfold"));
@@ -43,6 +44,6 @@ export function lists(graph, { choose, unfold }) {
     const items = [...graph.nodes.filter(({ member }) => member === inside).map(nodeRow), ...groups.filter(({ member }) => member === inside).map(groupRow)];
     return items.length > 0 && h("section", { class: "card", "aria-label": title }, h("h2", {}, title), h("ul", { class: "members" }, items));
   };
-  const linkCard = rows.length > 0 && h("section", { class: "card", "aria-label": "Links" }, h("h2", {}, "Links"), links);
+  const linkCard = rows.length > 0 && h("section", { class: "card", "aria-label": "Links" }, h("h2", {}, "Links"), h("p", { class: "lead" }, "A link and its reverse count as one here."), links);
   return { element: h("div", {}, side("Members", true), side("Beyond the rejected links", false), linkCard), select: links.select };
 }

@@ -1,4 +1,5 @@
 // Small pieces that the sets, the review and the audit share.
+import { session } from "../api.js";
 import { counted, h, href, notice, number, shorten } from "../dom.js";
 
 export const isIri = (text) => !/^("|_:|<<)/.test(text);
@@ -9,9 +10,24 @@ export const rottenBadge = ({ rotten }) => rotten && [" ", h("span", { class: "b
 export const statusBadge = (status) => h("span", { class: `badge ${{ accepted: "good", rejected: "bad" }[status] ?? ""}` }, status);
 export const separated = (items) => items.map((item, index) => [index ? ", " : "", item]);
 
+// What a curator typed, with a known prefix spelt out.
+export function inFull(text) {
+  const [, prefix, local] = /^([\w.-]*):(?!\/\/)(.*)$/s.exec(text) ?? [];
+  return Object.hasOwn(session.prefixes, prefix) ? session.prefixes[prefix] + local : text;
+}
+
+// A term as the service reads it. A bare IRI may have any scheme, and characters that need an escape.
+export function written(text) {
+  const [, scheme, slashes] = /^([a-z][a-z\d+.-]*):(\/\/)?/i.exec(text) ?? [];
+  if (!scheme || (!slashes && Object.hasOwn(session.prefixes, scheme))) return text;
+  return `<${text.replace(/[\0- <>"{}|^`\\]/g, (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`)}>`;
+}
+
+export const unescaped = (iri) => iri.replace(/\\u([\dA-F]{4})/g, (_, code) => String.fromCharCode(parseInt(code, 16)));
+
 export function reasonToDoubt({ joins, set_size: size, other_links: others, evidence }) {
-  const holding = others ? `With ${counted(others, "other link")}, it holds` : "It alone holds";
-  return `${holding} ${number(joins)} of the set's ${number(size)} members. Evidence: ${evidence.toLocaleString("en")}.`;
+  const holding = others ? `With ${counted(others, "other link")}, it ties` : "It alone ties";
+  return `${holding} ${number(joins)} of the set's ${number(size)} members to the rest. Weight of evidence: ${evidence.toLocaleString("en")}.`;
 }
 
 // An element that shows a spinner, and then what `load` gives, or its error.

@@ -1,14 +1,14 @@
 // The JSON of /explain as a tree. Deeper levels are fetched when they are opened.
 import { get } from "../api.js";
-import { h, href, shorten } from "../dom.js";
-import { loaded, ruleLink } from "./sets_parts.js";
+import { h, term } from "../dom.js";
+import { loaded, ruleLink, unescaped } from "./sets_parts.js";
 
 export const DEPTH = 4;
 const TERMS = /("(?:[^"\\]|\\.)*"|<[^<>\s]+>)/;
 
 // A fact or sentence with its IRIs shortened.
-export const factText = (text) =>
-  text.split(TERMS).map((piece, index) => (index % 2 && piece[0] === "<" ? h("a", { href: href("sets", { iri: piece.slice(1, -1) }), title: piece.slice(1, -1) }, shorten(piece)) : piece));
+const factText = (text) =>
+  text.split(TERMS).map((piece, index) => (index % 2 && piece[0] === "<" ? term(unescaped(piece)) : piece));
 
 const fact = (text) => h("span", { class: "fact" }, factText(text));
 const list = (items) => h("ul", { class: "proof" }, items.map((item) => h("li", {}, item)));
@@ -30,7 +30,7 @@ function origin(node) {
   return node.rule && h("span", { class: "origin" }, "by ", ruleLink(node.rule));
 }
 
-// `levels` of it start open.
+// `levels` of it start open. One that is opened by hand shows as many as a whole proof.
 function step(node, levels) {
   if (node.source) return leaf(node);
   const summary = h("summary", {}, fact(node.fact), " ", origin(node));
@@ -39,9 +39,9 @@ function step(node, levels) {
   const fetched = async () => {
     const whole = await get("explain", { fact: node.fact, depth: DEPTH });
     if (!node.rule) summary.append(origin(whole) || "");
-    return grounds(whole, 0);
+    return grounds(whole, DEPTH - 1);
   };
-  const fill = () => details.childElementCount === 1 && details.append(isCut ? loaded(fetched) : grounds(node, levels - 1));
+  const fill = () => details.childElementCount === 1 && details.append(isCut ? loaded(fetched) : grounds(node, (levels || DEPTH) - 1));
   details.addEventListener("toggle", fill);
   details.open = levels > 0 && !isCut;
   if (details.open) fill();
@@ -68,7 +68,7 @@ function attempt(item, position) {
   return h("details", { open: position === 0 },
     h("summary", {}, fact(item.fact), " ", h("span", { class: "origin" }, "would be by ", ruleLink(item.rule))),
     item.comment && h("div", { class: "comment" }, item.comment),
-    list([...holding, ...item.failed.map(failure)]),
+    list([...item.failed.map(failure), ...holding]),
   );
 }
 

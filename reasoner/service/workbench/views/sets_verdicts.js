@@ -26,12 +26,16 @@ export function action(text, attributes, status, work) {
   return button;
 }
 
+// What the run that this page made warned of, such as a verdict that it could not apply.
+let made = { run: null, warnings: [] };
+
 // Offers to saturate, and then shows the page again from the new run.
 export function pendingNotice(pending) {
-  if (!pending.length) return null;
+  if (!pending.length) return made.run === session.run && made.warnings.map((warning) => notice("warning", warning));
   const status = h("div");
   const apply = async () => {
-    await runJob("saturate", {}, status);
+    const { warnings = [] } = await runJob("saturate", {}, status);
+    made = { run: session.run, warnings };
     if (status.isConnected) dispatchEvent(new Event("hashchange"));
   };
   const text = `${counted(pending.length, "change")} to the verdicts will take effect in the next run.`;
@@ -50,6 +54,7 @@ export async function verdictForm(a, b) {
     action(text, { class: kind === "different" && "danger" }, status, async () => {
       const { unmentioned } = await record(kind, { a, b }, note.value.trim());
       await refresh();
+      element.scrollIntoView({ block: "nearest" });
       status.append(...unmentioned.map((iri) => notice("warning", `No source mentions ${iri}. If it is mistyped, undo the verdict.`)));
     });
   const standing = (verdict) =>
