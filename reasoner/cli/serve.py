@@ -1,5 +1,7 @@
 """`serve`."""
 
+import re
+import sys
 from contextlib import closing
 from pathlib import Path
 from typing import Annotated
@@ -7,6 +9,7 @@ from typing import Annotated
 import typer
 
 from reasoner.cli import options, output
+from reasoner.errors import SamewiseError
 from reasoner.service.settings import Settings
 from reasoner.store.location import workspace_path
 
@@ -41,12 +44,20 @@ def serve(
 ) -> None:
     """Serve the HTTP API, a SPARQL endpoint and the workbench."""
     import secrets
+    import signal
 
     from reasoner.language.rulebook import rulebook_of
     from reasoner.service import rulebooks, server
     from reasoner.service.state import Service
     from reasoner.store.database import connect
 
+    for name in allow_host or ():
+        if not re.fullmatch(r"[A-Za-z0-9._-]+", name):
+            raise SamewiseError(f"--allow-host takes a name such as ids.example.org, with no scheme or port: {name!r}")
+    if token and not re.fullmatch(r"[!-~]([ -~]*[!-~])?", token):
+        raise SamewiseError("a token must be printable ASCII with no space at its ends, or no client could send it")
+    # Service managers stop it this way, and by default that would leave its temporary files.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     connect(None, memory).close()  # refuses a size that is none
     with server.listen(host, port) as listener:
         if (allow_host or not server.is_loopback(listener)) and not (token or read_only):

@@ -3,6 +3,7 @@
 import hmac
 import ipaddress
 import re
+from urllib.parse import unquote_to_bytes
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -47,6 +48,7 @@ class Guard:
         headers = {name.decode("latin-1"): value.decode("latin-1") for name, value in scope["headers"]}
         try:
             self._check_site(headers)
+            _check_text(scope["query_string"])
             if scope["method"] not in ("GET", "HEAD", "OPTIONS"):
                 if not (scope["method"] == "POST" and scope["path"] in _READING_POSTS):
                     self._check_write(headers)
@@ -99,6 +101,14 @@ class Guard:
             return unread.pop() if unread else await receive()
 
         return replay
+
+
+def _check_text(query: bytes) -> None:
+    """The routes would read other bytes as U+FFFD, and answer for an IRI that nobody asked about."""
+    try:
+        unquote_to_bytes(query).decode()
+    except UnicodeDecodeError:
+        raise _RefusedError(400, "a request's parameters must be UTF-8 text") from None
 
 
 def _is_address(name: str) -> bool:

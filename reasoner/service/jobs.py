@@ -55,8 +55,11 @@ class _CancelledError(Exception):
 
 
 class Jobs:
-    def __init__(self, settings: Settings) -> None:
+    """`settle` comes between a job's work and its end, so that whoever sees it done also reads its run."""
+
+    def __init__(self, settings: Settings, settle: Callable[[], None] = lambda: None) -> None:
         self._settings = settings
+        self._settle = settle
         self._most_bytes = most_bytes(settings.memory)
         self._jobs: dict[int, _Job] = {}
         self._numbers = count(1)
@@ -152,6 +155,8 @@ class Jobs:
         function, arguments = job.call
         with closing(Child()) as child:
             result = child.call(function, {"workspace": self._settings.workspace, **arguments}, watch, progress)
+        progress("opening the result")
+        self._settle()
         # An answer can hold neither NaN nor half a character.
         return json.loads(_valid(json.dumps(result, ensure_ascii=False, default=str)), parse_constant=lambda _: None)
 

@@ -8,18 +8,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from time import monotonic
 
-from fastapi import HTTPException
-
 from reasoner.errors import SamewiseError
 from reasoner.service import querying
 from reasoner.service.children import Child, DiedError, most_bytes
 from reasoner.service.copies import Copies, Copy
+from reasoner.service.rooms import Room
 from reasoner.service.served import Served
 from reasoner.service.settings import Settings
 
 WORKERS = 4  # as many as the connections of another samewise
 MOST_ANSWER_BYTES = 64_000_000
-_MOST_WAITING = 8  # each holds one of the server's threads
+_MOST_WAITING = 8
 _WAIT_SECONDS = 2
 _MOST_IDLE_BYTES = 500_000_000
 
@@ -36,16 +35,15 @@ class Queries:
         self._settings = settings
         self._most_bytes = most_bytes(settings.memory, users=1)
         self._copies = Copies(settings.memory)
-        self._admitted = threading.Semaphore(WORKERS + _MOST_WAITING)
-        self._working = threading.Semaphore(WORKERS)
+        self._room = Room(f"with {WORKERS} queries", WORKERS, _MOST_WAITING, _WAIT_SECONDS)
         self._idle: list[Child] = []
         self._lock = threading.Lock()
         self._is_closed = False
 
     def answer(self, served: Served, asked: querying.Asked) -> Answer:
-        with _place_in(self._admitted, 0):
+        with self._room.admitted():
             copy = self._copies.of(served)
-            with _place_in(self._working, _WAIT_SECONDS), self._worker() as worker:
+            with self._room.turn(), self._worker() as worker:
                 folder = worker.scratch / "answer"
                 folder.mkdir()
                 try:
@@ -105,13 +103,3 @@ class Queries:
                     self._idle.append(worker)
             if not is_kept:
                 worker.close()
-
-
-@contextmanager
-def _place_in(room: threading.Semaphore, wait_seconds: float) -> Iterator[None]:
-    if not room.acquire(timeout=wait_seconds):
-        raise HTTPException(429, f"the service runs {WORKERS} queries at once, and is busy", {"Retry-After": "1"})
-    try:
-        yield
-    finally:
-        room.release()

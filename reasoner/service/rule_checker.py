@@ -1,48 +1,40 @@
 """Checks unsaved rules in a child process, since a short text can ask for any amount of time and memory."""
 
 import atexit
-import threading
 from collections.abc import Mapping
 from dataclasses import replace
 from time import monotonic
-
-from fastapi import HTTPException
 
 from reasoner.errors import SamewiseError
 from reasoner.language.diagnostics import Diagnostic
 from reasoner.language.syntax import NOWHERE
 from reasoner.service.children import Child, DiedError
+from reasoner.service.rooms import Room
 from reasoner.service.rule_work import diagnostics
 from reasoner.service.rulebooks import Drafts, InUse
 
 _MOST_SECONDS = 20
 _MOST_BYTES = 1_000_000_000
-_MOST_WAITING = 4
 
 
 class _Checker:
     """Its child stays, with the packs parsed, until a check passes a limit."""
 
     def __init__(self) -> None:
-        self._places = threading.Semaphore(_MOST_WAITING + 1)
-        self._turn = threading.Lock()
+        self._room = Room("checking rules", working=1, waiting=4, seconds=_MOST_SECONDS + 1)
         self._child: Child | None = None
         atexit.register(self._close)
 
     def diagnose(self, rules: InUse, parameters: Mapping[str, str], drafts: Drafts, seconds: float) -> list[Diagnostic]:
         """Errors first, each in a file by its plain name. No imported table is opened."""
         names = {entry.file.name: name for name, entry in rules.entries(drafts).items()}
-        if not self._places.acquire(blocking=False):
-            raise HTTPException(429, "the service is busy checking rules; try again shortly", {"Retry-After": "2"})
         try:
-            with self._turn:
+            with self._room.entered():
                 found = self._call(
                     {"rules": rules, "parameters": parameters, "drafts": drafts}, min(seconds, _MOST_SECONDS)
                 )
         except (SamewiseError, DiedError) as error:
             found = [Diagnostic("error", f"these rules cannot be checked: {error}", NOWHERE)]
-        finally:
-            self._places.release()
         return [
             replace(item, span=replace(item.span, file=names.get(item.span.file, item.span.file))) for item in found
         ]

@@ -11,11 +11,10 @@ from fastapi import HTTPException
 from reasoner import runs
 from reasoner.errors import SamewiseError
 from reasoner.results.set_index import SetIndex
+from reasoner.service.rooms import Room
 from reasoner.store.catalog import Catalog, RunRecord
 
 _POLL_SECONDS = 0.25
-_READERS = 4  # each has a database of its own
-_READER_WAIT_SECONDS = 30
 
 
 @dataclass(frozen=True)
@@ -28,13 +27,14 @@ class Served:
 class ServedRuns:
     def __init__(self, catalog: Catalog, memory: str) -> None:
         self.served: Served | None = None
-        self.tried: int | None = None
         self.problem: str | None = None
         self._catalog = catalog
         self._memory = memory
-        self._readers = threading.Semaphore(_READERS)
+        self._readers = Room("reading", working=4, waiting=12, seconds=30)  # each has a database of its own
+        self._tried: int | None = None
+        self._following = threading.Lock()
         self._closed = threading.Event()
-        self._follow()
+        self.follow()
         self._follower = threading.Thread(target=self._keep_following, daemon=True)
         self._follower.start()
 
@@ -59,29 +59,28 @@ class ServedRuns:
     @contextmanager
     def opened(self, run_id: int | None = None) -> Iterator[runs.OpenRun]:
         record = self.record(run_id)
-        if not self._readers.acquire(timeout=_READER_WAIT_SECONDS):
-            raise HTTPException(429, "the service is busy reading; try again shortly", {"Retry-After": "5"})
-        try:
-            with runs.opened(record, self._memory) as run:
-                yield run
-        finally:
-            self._readers.release()
+        with self._readers.entered(), runs.opened(record, self._memory) as run:
+            yield run
+
+    def follow(self) -> None:
+        """Returns when the newest run is served, or has proved unreadable."""
+        with self._following:
+            try:
+                self._switch()
+            except Exception as error:  # a later run may be sound, so following must go on
+                if str(error) != self.problem:
+                    is_unexpected = not isinstance(error, SamewiseError | OSError)
+                    logging.getLogger("samewise").warning("warning: %s", error, exc_info=is_unexpected)
+                self.problem = str(error)
 
     def _keep_following(self) -> None:
         while not self._closed.wait(_POLL_SECONDS):
-            self._follow()
+            self.follow()
 
-    def _follow(self) -> None:
-        newest = self.tried
-        try:
-            newest = self._catalog.latest_run_id()
-            if newest != self.tried and (record := self._catalog.latest_run()):
-                newest = record.id
-                with runs.opened(record, self._memory) as run:
-                    self.served = Served(record, SetIndex(run.saved, run.scratch), dict(run.prefixes))
-                self.problem = None
-        except (SamewiseError, OSError) as error:
-            if str(error) != self.problem:
-                logging.getLogger("samewise").warning("warning: %s", error)
-            self.problem = str(error)
-        self.tried = newest
+    def _switch(self) -> None:
+        if self._catalog.latest_run_id() != self._tried and (record := self._catalog.latest_run()):
+            self._tried = record.id
+            with runs.opened(record, self._memory) as run:
+                self.served = Served(record, SetIndex(run.saved, run.scratch), dict(run.prefixes))
+        if self._tried == (self.served and self.served.record.id):
+            self.problem = None

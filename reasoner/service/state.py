@@ -16,7 +16,7 @@ class Service:
         self.settings = settings
         self.catalog = Catalog(settings.workspace, create=not settings.read_only)
         self.runs = ServedRuns(self.catalog, settings.memory)
-        self.jobs = Jobs(settings)
+        self.jobs = Jobs(settings, self.runs.follow)
         self.queries = Queries(settings)
 
     def close(self) -> None:

@@ -5,7 +5,9 @@ from contextlib import contextmanager
 
 import httpx
 import pytest
+from fastapi import HTTPException
 
+from reasoner.service.rooms import Room
 from tests.support.command import SAMEWISE, command_in
 from tests.support.service import serving
 
@@ -25,7 +27,7 @@ def writes(client):
 
 
 @contextmanager
-def served_by_command(folder, *arguments):
+def served_by_command(folder, *arguments, stop=signal.SIGINT):
     """The lines that the command prints until it serves."""
     command = [SAMEWISE, "serve", "--port", "0", "--workspace", "workspace", *arguments]
     with subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE, text=True) as process:
@@ -37,7 +39,7 @@ def served_by_command(folder, *arguments):
                 said += line
             yield said
         finally:
-            process.send_signal(signal.SIGINT)
+            process.send_signal(stop)
         assert "Traceback" not in process.stderr.read()
 
 
@@ -95,3 +97,26 @@ def test_the_command_listens_on_loopback_and_makes_a_token_once_others_can_reach
             assert client.delete("/api/v1/jobs/1", headers={"Authorization": f"Bearer {token}"}).status_code == 404
         taken = command_in(tmp_path)("serve", "--port", url.rpartition(":")[2], status=2)
     assert "cannot listen" in taken.stderr
+
+
+@pytest.mark.parametrize("option", [("--allow-host", "ids.example:8000"), ("--token", "secret\r")])
+def test_an_option_that_no_request_could_match_is_refused(tmp_path, option):
+    assert option[0][2:] in command_in(tmp_path)("serve", "--port", "0", *option, status=2).stderr
+
+
+def test_a_terminated_service_leaves_no_temporary_files(example_workspace, tmp_path, monkeypatch):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    (tmp_path / "workspace").symlink_to(example_workspace)
+    with served_by_command(tmp_path, "--read-only", stop=signal.SIGTERM) as said:
+        assert httpx.get(re.search(r"http://\S+", said)[0] + "/api/v1/audit", trust_env=False, timeout=60).is_success
+        assert list(scratch.iterdir())
+    assert list(scratch.iterdir()) == []
+
+
+def test_a_full_room_refuses_at_once_and_is_free_afterwards():
+    room = Room("reading", working=1, waiting=1, seconds=3600)
+    with room.entered(), room.admitted(), pytest.raises(HTTPException, match="busy reading"), room.entered():
+        pass
+    with room.entered():
+        pass

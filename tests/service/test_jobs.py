@@ -10,6 +10,7 @@ from fastapi import HTTPException
 from fetchers.web import model
 from fetchers.web.client import Client
 from reasoner.service import jobs as queue
+from reasoner.service import served
 from reasoner.service.jobs import Jobs
 from reasoner.service.settings import Settings
 from reasoner.store.catalog import Catalog
@@ -95,6 +96,18 @@ def test_loading_reads_no_file_and_reaches_no_private_address(empty, tmp_path):
         assert server.requests == []
     assert Catalog(empty.workspace).sources() == []
     assert [empty.get(f"/api/v1/jobs/{job}").status_code for job in (3, "9" * 5000)] == [404, 422]
+
+
+def test_a_sent_text_keeps_its_letters_and_is_served_as_soon_as_its_run_is_done(empty, monkeypatch):
+    monkeypatch.setattr(served, "_POLL_SECONDS", 3600)
+    text = (
+        '<?xml version="1.0" encoding="ISO-8859-1"?><RDF xmlns="http://www.w3.org/1999/02/22-rdf-syntax-ns#" '
+        'xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:owl="http://www.w3.org/2002/07/owl#">'
+        '<Description r:about="http://a.example/1"><owl:sameAs r:resource="http://b.example/é"/></Description></RDF>'
+    )
+    assert run(empty, "load", text=text, source="old.rdf")["error"] is None
+    assert run(empty, "saturate")["result"]["run"] == 1
+    assert "http://b.example/é" in empty.get("/api/v1/same?iri=http://a.example/1").json()["members"]
 
 
 def test_a_url_is_loaded_without_the_operator_s_credentials(empty, monkeypatch):

@@ -112,3 +112,33 @@ def test_a_workspace_without_a_run_says_so(tmp_path):
         assert client.get("/api/v1/health").json()["run"] is None
         response = same(client, "http://example.org/a")
     assert response.status_code == 404 and "no run yet" in response.json()["detail"]
+
+
+def test_an_unforeseen_fault_in_one_run_does_not_keep_the_next_from_being_served(own_example):
+    catalog = Catalog(own_example.workspace)
+    sound = catalog.latest_run()
+    for details, shown in ((sound.details | {"engine": {}}, "problem"), (sound.details, "run")):
+        before = own_example.get("/api/v1/health").json()[shown]
+        with catalog.staging() as folder:
+            shutil.copytree(sound.folder, folder, dirs_exist_ok=True)
+            catalog.publish_run(folder, details)
+        eventually(lambda: own_example.get("/api/v1/health").json()[shown] != before)  # noqa: B023
+    assert same(own_example, "shop:Hg").json()["run"] == 3
+
+
+def test_a_slip_in_a_request_is_named_in_one_line(example):
+    verdict = {"kind": "same", "a": "shop:a", "b": "shop:b", "notes": "misspelt"}
+    for response, cause in [
+        (example.get("/api/v1/same?iri=http://a.example/caf%E9"), "UTF-8"),
+        (example.post("/api/v1/same", content='{"iris": []}'), "Content-Type: application/json"),
+        (example.post("/api/v1/same", json={"iris": ["shop:Hg", "shpo:Ag"]}), "in `shpo:Ag`: unknown prefix"),
+        (example.post("/api/v1/verdicts", json=verdict), "notes"),
+        (example.post("/api/v1/same", json={"iris": ["<<(" * 2_000]}), "nested"),
+    ]:
+        assert response.is_client_error and cause in response.json()["detail"]
+        assert "\n" not in response.json()["detail"]
+
+
+def test_answers_name_their_run(example):
+    assert [example.get(f"/api/v1/{path}").json()["run"] for path in ("audit", "review")] == [1, 1]
+    assert example.get("/api/v1/explain?a=shop:Hg&b=shop:Ag").headers["samewise-run"] == "1"

@@ -18,7 +18,7 @@ router = APIRouter(tags=["curation"])
 _LONGEST_QUEUE = 200
 
 
-class Decision(BaseModel):
+class Decision(BaseModel, extra="forbid"):
     kind: Literal["same", "different"]
     a: str = Field(max_length=8_000)
     b: str = Field(max_length=8_000)
@@ -33,7 +33,7 @@ def review(service: ServiceOf, limit: Annotated[int, Query(ge=1, le=_LONGEST_QUE
     # With room to spare, so that a verdict rarely makes the links be weighed again.
     length = (len(decided) // _LONGEST_QUEUE + 2) * _LONGEST_QUEUE
     queue = memory.result("review", length, lambda run: doubtful_links(run.saved, [], length))
-    return {"links": list(map(asdict, undecided(queue, decided)[:limit]))}
+    return {"run": memory.run_id, "links": list(map(asdict, undecided(queue, decided)[:limit]))}
 
 
 @router.get("/verdicts")
@@ -63,9 +63,9 @@ def record_verdict(service: ServiceOf, decision: Decision) -> dict[str, Any]:
     }
 
 
-@router.delete("/verdicts/{number}")
-def withdraw_verdict(service: ServiceOf, number: Annotated[int, Path(ge=1)]) -> dict[str, Any]:
+@router.delete("/verdicts/{id}")
+def withdraw_verdict(service: ServiceOf, id: Annotated[int, Path(ge=1)]) -> dict[str, Any]:
     """Withdraws a verdict, which stays on record."""
-    if all(verdict.id != number for verdict in verdicts.listed(service.catalog)):
-        raise HTTPException(404, f"no verdict with the number {number} stands")
-    return {"withdrawn": list(map(asdict, verdicts.withdraw(service.catalog, [number])))}
+    if all(verdict.id != id for verdict in verdicts.listed(service.catalog)):
+        raise HTTPException(404, f"no verdict with the number {id} stands")
+    return {"withdrawn": list(map(asdict, verdicts.withdraw(service.catalog, [id])))}

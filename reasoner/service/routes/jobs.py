@@ -72,7 +72,8 @@ def load(service: ServiceOf, asked: Loading) -> dict[str, Any]:
         if asked.url is not None and asked.text is None:
             item = sent_url(asked.url)
         elif asked.text is not None and asked.source and asked.url is None:
-            item = sent_content(asked.source, asked.text.encode())
+            # The byte-order mark overrules an XML declaration, which tells how the text was once stored.
+            item = sent_content(asked.source, asked.text.encode("utf-8-sig"))
         else:
             raise SamewiseError("give either `url`, or `text` and the name of its `source`")
     except FetchError as error:

@@ -29,17 +29,19 @@ def explain(
     """Why `a` and `b` are the same, or why a `fact` holds; if `holds` is false, why not."""
     if (a is None, b is None) != (fact is not None,) * 2:
         raise SamewiseError("explain takes two IRIs as `a` and `b`, or else a `fact` such as p(a, b)")
+    run = service.runs.record(run).id
     with service.runs.opened(run) as opened:
         claim = opened.pair(a or "", b or "") if fact is None else opened.fact(fact)
         deleted_by = opened.deleted_by(*claim)
         proof = explained(opened.saved, *claim, opened.prefixes, depth, deleted_by=deleted_by, closest=True)
-    return Response(proof.to_json(), media_type="application/json")
+    return Response(proof.to_json(), headers={"Samewise-Run": str(run)}, media_type="application/json")
 
 
 @router.get("/audit")
 def audit(service: ServiceOf) -> dict[str, Any]:
     """The links, counted by the rule that derived them, by the rule that rejected them, and by source."""
-    return _totals(memory_of(service.runs, service.runs.current()))
+    memory = memory_of(service.runs, service.runs.current())
+    return {"run": memory.run_id, **_totals(memory)}
 
 
 @router.get("/audit/links")

@@ -1,17 +1,16 @@
 """The kept runs, and what differs between two."""
 
-import threading
 from typing import Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Query
 
 from reasoner.diffs.job import compare, overview
+from reasoner.service.rooms import Room
 from reasoner.service.state import ServiceOf
 
 router = APIRouter(tags=["runs"])
 
-_WAIT_SECONDS = 30
-_comparing = threading.Lock()  # a comparison opens two runs
+_comparing = Room("comparing runs", working=1, waiting=2, seconds=30)  # a comparison opens two runs
 
 
 @router.get("/runs")
@@ -40,9 +39,5 @@ def diff(
     if old is None:
         raise HTTPException(404, f"run {second.id} has no run before it to compare with")
     first = service.runs.record(old)
-    if not _comparing.acquire(timeout=_WAIT_SECONDS):
-        raise HTTPException(429, "the service is busy comparing runs; try again shortly", {"Retry-After": "5"})
-    try:
+    with _comparing.entered():
         return compare(first, second, limit, service.settings.memory)[0]
-    finally:
-        _comparing.release()

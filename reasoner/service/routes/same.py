@@ -44,7 +44,7 @@ class Many(BaseModel):
     results: list[Found]
 
 
-class Batch(BaseModel):
+class Batch(BaseModel, extra="forbid"):
     iris: list[Annotated[str, Field(max_length=_LONGEST_IRI)]] = Field(max_length=_BATCH_IRIS)
 
 
