@@ -4,7 +4,7 @@ import re
 import sys
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +12,9 @@ from reasoner.cli import options, output
 from reasoner.errors import SamewiseError
 from reasoner.service.settings import Settings
 from reasoner.store.location import workspace_path
+
+if TYPE_CHECKING:
+    from reasoner.store.catalog import Catalog
 
 
 def serve(
@@ -60,7 +63,8 @@ def serve(
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     connect(None, memory).close()  # refuses a size that is none
     with server.listen(host, port) as listener:
-        if (allow_host or not server.is_loopback(listener)) and not (token or read_only):
+        is_shared = bool(allow_host) or not server.is_loopback(listener)
+        if is_shared and not (token or read_only):
             token = secrets.token_urlsafe(24)
             output.warn(f"A change needs this token: {token}")
         settings = Settings(
@@ -81,5 +85,19 @@ def serve(
         with closing(service):
             if rules or extra or parameters:
                 rulebook_of(*rulebooks.chosen(service))  # a mistake in an option is told now, not at the first job
+            if is_shared:
+                _warn_of_keys(service.catalog)
             output.warn(f"Serving {settings.workspace} at {server.url_of(listener)} (Ctrl-C stops it)")
             server.server_for(service).run([listener])
+
+
+def _warn_of_keys(catalog: "Catalog") -> None:
+    """A fetched source is named by its URL, and proofs, audits and queries give that name in full."""
+    from reasoner.store import sources
+    from reasoner.store.endpoints import EndpointRegistry
+    from reasoner.store.redaction import redacted
+
+    names = {source["name"] for source in sources.listing(catalog)}
+    names.update(entry.endpoint.url for entry in EndpointRegistry(catalog).listed() if entry.endpoint.trusted)
+    for shown in sorted({redacted(name) for name in names} - names):
+        output.warn(f"warning: readers can see the whole of {shown}; if it holds a key, use SAMEWISE_AUTH instead")

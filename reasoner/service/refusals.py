@@ -46,6 +46,8 @@ def answer_errors(app: FastAPI) -> None:
 
     @app.exception_handler(HTTPException)
     async def refused(_: Request, error: HTTPException) -> Response:
+        if isinstance(cause := error.__cause__, UnicodeDecodeError):  # FastAPI says only that it cannot parse
+            return refusal(400, f"the body is not UTF-8 text, at byte {cause.start + 1:,}")
         return refusal(error.status_code, error.detail, error.headers)
 
     @app.exception_handler(RequestValidationError)

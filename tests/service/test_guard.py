@@ -8,6 +8,8 @@ import pytest
 from fastapi import HTTPException
 
 from reasoner.service.rooms import Room
+from reasoner.store.catalog import Catalog
+from reasoner.store.endpoints import EndpointRegistry
 from tests.support.command import SAMEWISE, command_in
 from tests.support.service import serving
 
@@ -90,7 +92,9 @@ def test_the_page_allows_only_its_own_scripts(example):
 
 
 def test_the_command_listens_on_loopback_and_makes_a_token_once_others_can_reach_it(tmp_path):
+    EndpointRegistry(Catalog(tmp_path / "workspace")).add(["https://data.example/sparql?key=secret"])
     with served_by_command(tmp_path, "--allow-host", "ids.example") as said:
+        assert "readers can see the whole of https://data.example/sparql?key=***" in said
         url, token = re.search(r"http://127\.0\.0\.1:\d+", said)[0], re.search(r"token: (\S+)", said)[1]
         with httpx.Client(base_url=url, headers={"Host": "ids.example"}, trust_env=False, timeout=60) as client:
             assert client.delete("/api/v1/jobs/1").status_code == 401

@@ -132,6 +132,7 @@ def test_a_slip_in_a_request_is_named_in_one_line(example):
         (example.get("/api/v1/same?iri=http://a.example/caf%E9"), "UTF-8"),
         (example.post("/api/v1/same", content='{"iris": []}'), "Content-Type: application/json"),
         (example.post("/api/v1/same", json={"iris": ["shop:Hg", "shpo:Ag"]}), "in `shpo:Ag`: unknown prefix"),
+        (example.post("/api/v1/same", content=b'["\xe9"]', headers={"Content-Type": "application/json"}), "at byte 3"),
         (example.post("/api/v1/verdicts", json=verdict), "notes"),
         (example.post("/api/v1/same", json={"iris": ["<<(" * 2_000]}), "nested"),
     ]:
