@@ -187,6 +187,13 @@ def test_hostile_texts_stay_text(odd, page):
         assert is_harmless()
 
 
+def test_a_rotten_iri_says_why(odd, page):
+    from playwright.sync_api import expect
+
+    page.goto(f"{odd.url}#/sets?iri=http://bad.example/all")
+    expect(page.get_by_role("region", name="Proof")).to_contain_text("rotten(http://bad.example/all) stated in")
+
+
 def test_a_verdict_on_a_link_splits_its_set(own_example, page):
     from playwright.sync_api import expect
 

@@ -1,5 +1,6 @@
-"""The tutorial in a browser: find a wrong set, read the proof, add a rule, preview, save, and see the set split."""
+"""A curator in a browser: the tutorial from a wrong set to its split, and services that guard their changes."""
 
+import shutil
 from pathlib import Path
 
 from reasoner import Workspace
@@ -67,3 +68,49 @@ def test_a_curator_splits_a_wrong_set_with_a_new_rule(page, tmp_path):
         first, second = (client.get(f"/api/v1/runs/{run}").json() for run in (1, 2))
         assert (second["rule_files"][:-1], second["settings"]) == (first["rule_files"], {"min_core_size": "5"})
         assert client.get("/api/v1/rules").json()["is_applied"]
+
+
+def test_the_first_change_asks_for_the_token(page, tmp_path):
+    from playwright.sync_api import expect
+
+    def answer(token):
+        page.get_by_label("Token", exact=True).fill(token)
+        page.keyboard.press("Enter")
+
+    load = page.get_by_role("button", name="Load", exact=True)
+    with serving(tmp_path / "workspace", token="sesame") as client:
+        page.goto(client.url)
+        page.get_by_role("main").get_by_role("link", name="Jobs").click()
+        page.get_by_label("File", exact=True).set_input_files(EXAMPLES / "links.ttl")
+        load.click()
+        answer("barley")
+        expect(page.get_by_role("dialog")).to_contain_text("That token is wrong.")
+        page.keyboard.press("Escape")
+        expect(page.get_by_role("main")).to_contain_text("Nothing was changed")
+        assert client.get("/api/v1/jobs").json()["jobs"] == []
+
+        load.click()
+        answer("sesame")
+        expect(page.get_by_role("main")).to_contain_text("Loaded links.ttl: 13 statements")
+        page.get_by_role("button", name="Saturate").click()
+        expect(page.get_by_role("main")).to_contain_text("Saved run 1")
+        page.close()
+
+
+def test_a_read_only_service_offers_no_change(page, example_workspace, tmp_path):
+    from playwright.sync_api import expect
+
+    with serving(shutil.copytree(example_workspace, tmp_path / "workspace"), read_only=True) as client:
+        page.goto(f"{client.url}#/sets?a=library:subject-17&b=wiki:Quicksilver")
+        proof = page.get_by_role("region", name="Proof")
+        expect(proof).to_contain_text("read-only, so it takes no verdicts")
+        proof.locator("summary").nth(1).get_by_text("wiki:Quicksilver").click()
+        expect(proof).to_contain_text("stated in links.ttl")
+
+        proof.get_by_role("link", name="link-between-cores").click()
+        editor = page.get_by_label("Text of curation.dl")
+        expect(editor).to_be_focused()
+        page.keyboard.type("typed")
+        expect(editor).not_to_contain_text("typed")
+        expect(page.get_by_role("main").get_by_role("button")).to_have_count(0)
+        page.close()

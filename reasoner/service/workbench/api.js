@@ -1,6 +1,7 @@
 // Calls the HTTP API. A refusal is thrown as an Error with the service's sentence and a `status`.
 import { h, queryString } from "./dom.js";
 import { session } from "./session.js";
+import { askForToken, keptToken } from "./token.js";
 
 export { session };
 
@@ -10,24 +11,20 @@ export const get = (path, params) => request("GET", path + queryString(params));
 export const send = (method, path, body) => request(method, path, body);
 
 async function request(method, path, body) {
-  const token = sessionStorage.getItem("token");
+  const token = keptToken();
   const headers = { Accept: "application/json" };
   if (token) headers.Authorization = `Bearer ${token}`;
   if (body !== undefined) headers["Content-Type"] = "application/json";
   const response = await fetch(`api/v1/${path.replace(/^\//, "")}`, { method, headers, body: JSON.stringify(body) }).catch(() => {
-    throw new Error("The service does not answer. Is `samewise serve` still running?");
+    throw new Error("The service does not answer. Is “samewise serve” still running?");
   });
-  if (response.status === 401 && askForToken(token)) return request(method, path, body);
+  if (response.status === 401) {
+    if (await askForToken(Boolean(token))) return request(method, path, body);
+    throw new Error("Nothing was changed, because a change needs this service's token.");
+  }
   const answer = await response.json().catch(() => null);
   if (response.ok) return answer;
   throw Object.assign(new Error(answer?.detail ?? `The service failed (${response.status}).`), { status: response.status });
-}
-
-function askForToken(refused) {
-  const token = prompt(refused ? "That token is wrong. The service's token:" : "A change needs the service's token:")?.trim();
-  if (!token || /[^ -~]/.test(token)) return false;
-  sessionStorage.setItem("token", token);
-  return true;
 }
 
 export async function refreshSession() {
@@ -52,7 +49,8 @@ export async function runJob(kind, body, status) {
     cancel.remove();
     step.textContent = "Opening the result…";
     for (await refreshSession(); session.run !== session.newest_run && !session.problem; await refreshSession()) await pause();
-    dispatchEvent(new Event("jobdone"));
+    // A page that was opened meanwhile still shows the run before.
+    if (status?.isConnected) dispatchEvent(new Event("jobdone"));
     return job.result;
   } finally {
     status?.replaceChildren();

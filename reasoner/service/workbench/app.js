@@ -48,10 +48,10 @@ function tab(view, isCurrent) {
 
 function showServed() {
   const run = session.run === null ? "No run yet" : `Run ${session.run}`;
-  const mode = session.read_only ? " · read-only" : "";
+  const mode = session.read_only && h("span", { class: "badge warning", title: "This service was started with --read-only: you can look at everything, and change nothing" }, "read-only");
   const isStale = session.run !== shownRun;
   const problem = session.problem && h("span", { class: "badge bad", title: session.problem }, "newest run unreadable");
-  const served = h("span", {}, run, mode, " ", problem, isStale && h("button", { onclick: show }, "Show it"));
+  const served = h("span", {}, run, isStale && session.run !== null && " is ready", " ", mode, " ", problem, isStale && h("button", { onclick: show }, "Show it"));
   const place = document.querySelector("#served");
   if (place.textContent !== served.textContent) place.replaceChildren(served);
 }

@@ -28,6 +28,9 @@ export const href = (view, params) => `#/${view}${queryString(params)}`;
 export const number = (value) => (Number.isInteger(value) ? value.toLocaleString("en") : value.toFixed(3));
 export const counted = (count, noun, plural = `${noun}s`) => `${number(count)} ${count === 1 ? noun : plural}`;
 
+export const moment = (stamp) =>
+  h("time", { datetime: stamp, title: stamp }, new Date(stamp).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" }).replaceAll(" ", "\u00a0"));
+
 const bare = (iri) => iri.replace(/^<(?!<)(.*)>$/s, "$1");
 
 export function shorten(written) {
@@ -55,8 +58,10 @@ export const notice = (kind, ...content) =>
 
 export const empty = (title, ...hint) => h("div", { class: "empty" }, h("h2", {}, title), h("p", {}, hint));
 
-export const noRun = () =>
-  empty("No run yet", "Load data and saturate it under ", h("a", { href: href("jobs") }, "Jobs"), ", or run ", h("code", {}, "samewise saturate FILE"), ".");
+export function noRun() {
+  const here = ["Under ", h("a", { href: href("jobs") }, "Jobs"), ", load data and then press “Saturate” to run the rules on it. Or run "];
+  return h("div", { class: "card" }, empty("No run yet", session.read_only ? "This service is read-only. Run " : here, h("code", {}, "samewise saturate FILE"), "."));
+}
 
 // Resolves when a view's own style sheet is in place.
 export function styles(view) {

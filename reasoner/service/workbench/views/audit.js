@@ -8,7 +8,7 @@ const FILTERS = { rule: "proposed by", rejected_by: "rejected by", source: "from
 
 export async function render(page, params) {
   await styles("sets");
-  if (session.run === null) return void page.append(noRun());
+  if (session.run === null) return void page.append(h("h1", {}, "Audit"), h("p", { class: "lead" }, "Which rule proposed or rejected each link, and which source states it."), noRun());
   const filters = Object.fromEntries([...params].filter(([name]) => name === "status" || Object.hasOwn(FILTERS, name)));
   const offset = Number(params.get("offset"));
   page.append(h("h1", {}, "Audit"), loaded(() => (Object.keys(filters).length ? links(filters, offset) : totals())));

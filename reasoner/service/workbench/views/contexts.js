@@ -11,7 +11,7 @@ export async function render(page, params) {
   const [{ classes }] = await Promise.all([session.read_only ? { classes: [] } : get("sources/classes"), styles("contexts")]);
 
   async function show(pair, chosen) {
-    if (session.run === null) return result.replaceChildren(h("div", { class: "card" }, classes.length ? noContexts(true) : noRun()));
+    if (session.run === null) return result.replaceChildren(classes.length ? h("div", { class: "card" }, noContexts(true)) : noRun());
     const found = await get("contexts", pair);
     const things = new Set(found.contexts.flatMap((context) => context.sample_pairs.flat()));
     suggestions.replaceChildren(...[...things].sort().map((iri) => h("option", { value: shorten(iri) })));
@@ -34,7 +34,7 @@ export async function render(page, params) {
   page.append(
     h("h1", {}, "Contexts"),
     h("p", { class: "lead" }, "Two things can be the same in some respects only. A context names those respects; one that names more is more specific."),
-    h("div", { class: "columns" }, pairForm(a, b, suggestions), classes.length > 0 && detectionForm(classes, detect)),
+    h("div", { class: "columns" }, (session.run !== null || classes.length > 0) && pairForm(a, b, suggestions), classes.length > 0 && detectionForm(classes, detect)),
     status,
     result,
   );

@@ -1,7 +1,6 @@
 // The SPARQL endpoints that resolving asks, as they were at their last check.
 import { get } from "../api.js";
-import { counted, empty, external, h, number, table } from "../dom.js";
-import { moment } from "./sources.js";
+import { counted, empty, external, h, moment, number, table } from "../dom.js";
 
 const STATUSES = { available: ["good", "answered"], unavailable: ["bad", "failed"], unchecked: ["", "not checked"] };
 const ORIGINS = new Map([

@@ -8,7 +8,7 @@ const MOST_SHOWN = 5;
 const BADGES = { queued: "warning", running: "", done: "good", failed: "bad", cancelled: "warning" };
 
 export async function render(page) {
-  const [messages, list] = [h("div"), h("div", { class: "card" })];
+  const [messages, list] = [h("div"), h("div", { class: "card", hidden: session.read_only })];
   const results = new Map();
   let [timer, shown, asked, isLeft] = [null, null, 0, false];
 
@@ -44,7 +44,8 @@ export async function render(page) {
     if (job.state === "running") return h("p", { class: "working" });
     if (job.state === "queued") return h("span", { class: "muted" }, "Waits for the jobs before it.");
     if (job.error) return notice("error", job.error);
-    return results.has(key(job)) && OUTCOMES[job.kind](results.get(key(job)));
+    if (results.has(key(job))) return OUTCOMES[job.kind](results.get(key(job)));
+    return job.state === "done" && ELSEWHERE[job.kind]?.();
   }
 
   function cancelButton(job) {
@@ -77,7 +78,7 @@ export async function render(page) {
 const key = (job) => `${job.id} ${job.created_at}`;
 const isUnfinished = (job) => job.state === "queued" || job.state === "running";
 const duration = (seconds) => (seconds < 100 ? `${seconds.toFixed(1)}\u00a0s` : `${Math.round(seconds / 60)}\u00a0min`);
-const noJobs = () => empty("No jobs yet", session.read_only ? "" : "Load some data and saturate it, or resolve an IRI. The progress shows here.");
+const noJobs = () => empty("No jobs yet", "Load some data and saturate it, or resolve an IRI. The progress shows here.");
 
 // Nothing on this page goes stale with a new run. Tells whether one is about to be served.
 async function followRun() {
@@ -120,7 +121,7 @@ function loadForm(started) {
     hint("RDF or SSSOM. It replaces a source of the same name."),
     h("label", {}, "File", file),
     h("div", { class: "row" }, h("label", { class: "grow" }, "Or a Web address", url), h("label", { class: "grow" }, "Name of the source", source)),
-    h("label", { class: "choice" }, skip, "Leave out broken lines (--skip-invalid)"),
+    h("label", { class: "choice" }, skip, "Leave out broken lines"),
   ];
   return form("load", "Load data", "Load", fields, bodyOf, started);
 }
@@ -130,7 +131,7 @@ async function textOf(file) {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(content);
   } catch {
-    throw new Error(`${file.name} is not UTF-8 text. Unpack it or save it as UTF-8, or use \`samewise load\`.`);
+    throw new Error(`${file.name} is not UTF-8 text. Unpack it or save it as UTF-8, or use “samewise load”.`);
   }
 }
 
@@ -158,6 +159,13 @@ function warnings(lines) {
   const more = lines.length > MOST_SHOWN ? [`and ${counted(lines.length - MOST_SHOWN, "more", "more")}`] : [];
   return lines.length > 0 && notice("warning", [...lines.slice(0, MOST_SHOWN), ...more].join("\n"));
 }
+
+// These jobs start on other pages, which show their results.
+const ELSEWHERE = {
+  preview: () => ["Tried an edit of the ", h("a", { href: href("rules") }, "rules"), ", and saved nothing."],
+  linkkeys: () => ["The latest search is under ", h("a", { href: href("linkkeys") }, "Link keys"), "."],
+  contexts: () => ["The latest search is under ", h("a", { href: href("contexts") }, "Contexts"), "."],
+};
 
 const OUTCOMES = {
   load: ({ sources }) =>

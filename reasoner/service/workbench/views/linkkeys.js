@@ -1,10 +1,9 @@
 // Finds the keys that link two sources, and lets the reader compare them.
 import { get, runJob, session } from "../api.js";
-import { counted, empty, h, href, notice, number, styles, table } from "../dom.js";
+import { counted, empty, h, href, moment, notice, number, styles, table } from "../dom.js";
 import { keyDetail, ruleSaver } from "./linkkeys_detail.js";
 import { plot } from "./linkkeys_plot.js";
 import { wordingFor } from "./linkkeys_wording.js";
-import { moment } from "./sources.js";
 
 const DOUBTFUL = 0.7; // as on the command line
 

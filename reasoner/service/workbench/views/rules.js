@@ -89,7 +89,7 @@ export async function render(page, params) {
     close();
     current = lastOpened = name;
     showFiles();
-    if (!name) return main.replaceChildren(h("div", { class: "card" }, empty("No rules", "Start with New file.")));
+    if (!name) return main.replaceChildren(h("div", { class: "card" }, empty("No rules", !session.read_only && "Start with New file.")));
     if (wanted === name && !params.has("rule")) history.replaceState(null, "", href("rules", { file: name }));
     main.replaceChildren(fileCard(file));
     if (line) editor.goTo(line);
@@ -100,7 +100,7 @@ export async function render(page, params) {
     const savedText = file.text?.replace(/\r\n?/g, "\n");
     const version = drafts.has(name) ? drafts.get(name).version : file.version;
     const problems = h("div", { class: "problems", role: "status" });
-    const own = (editor = editorFor(name, drafts.get(name)?.text ?? savedText, edited));
+    const own = (editor = editorFor(name, drafts.get(name)?.text ?? savedText, session.read_only, edited));
     const unsaved = () => (drafts.has(name) ? { [name]: own.text() } : {});
     const button = (title, action, attributes) => h("button", { type: "button", onclick: () => act(action), ...attributes }, title);
     const buttons = {
@@ -152,6 +152,7 @@ export async function render(page, params) {
     async function save() {
       const text = own.text();
       outcome.hidden = true;
+      status.replaceChildren(h("p", { class: "working", role: "status" }, "Saving…"));
       const put = (expected) => send("PUT", address(name), { text, version: expected });
       const saved = await put(version).catch(async (error) => {
         const other = error.status === 409 && (await get("rules")).files.find((entry) => entry.name === name);
@@ -255,8 +256,10 @@ function introduction({ folder, from_run: run, parameters }) {
     { class: "lead" },
     run ? `The service runs the rule files of run ${run}` : "The service runs the rule files it was started with",
     settings.length > 0 && [", with ", h("code", {}, settings.join(", "))],
-    [", and all those in ", h("code", {}, `${folder}/`), ". What you save goes there, and takes the place of a file of the same name."],
-    [" The command line uses that folder when given ", h("code", {}, `--with ${folder}`), "."],
+    [", and all those in ", h("code", {}, `${folder}/`), ". "],
+    session.read_only
+      ? "It is read-only, so you can read the rules but not edit them."
+      : ["What you save goes there, and takes the place of a file of the same name. The command line uses that folder when given ", h("code", {}, `--with ${folder}`), "."],
   );
 }
 

@@ -2,10 +2,11 @@
 import * as cm from "../vendor/codemirror.js";
 import { highlighting } from "./rules_language.js";
 
-export function editorFor(name, text, onchange) {
+export function editorFor(name, text, isReadOnly, onchange) {
   const view = new cm.EditorView({
     doc: text,
     extensions: [
+      cm.EditorState.readOnly.of(isReadOnly),
       cm.lineNumbers(),
       cm.lintGutter(),
       cm.history(),

@@ -1,12 +1,12 @@
 // The kept runs, and the difference between two of them.
-import { get } from "../api.js";
-import { empty, h, href, noRun, notice, table } from "../dom.js";
+import { get, session } from "../api.js";
+import { empty, h, href, moment, noRun, notice, table } from "../dom.js";
 import { SHOWN, difference } from "./difference.js";
 
 export async function render(page, params) {
   const { runs } = await get("runs");
-  page.append(h("h1", {}, "Runs"), h("p", { class: "lead" }, "Each saturation saves a run, and the workspace keeps the latest few."));
-  if (!runs.length) return void page.append(h("div", { class: "card" }, noRun()));
+  page.append(h("h1", {}, "Runs"), h("p", { class: "lead" }, "A run is the result of running the rules on the sources. The workspace keeps the latest few."));
+  if (!runs.length) return void page.append(noRun());
   const now = runs.find(({ run }) => run === Number(params.get("new"))) ?? runs.at(-1);
   const old = runs.find(({ run }) => run === Number(params.get("old"))) ?? runs.findLast(({ run }) => run < now.run);
   const onselect = ({ run }) => (location.hash = href("runs", { new: run }));
@@ -16,7 +16,7 @@ export async function render(page, params) {
   page.append(h("div", { class: "card" }, table(COLUMNS, runs, { sortBy: "Run", descending: true, onselect, selected: now })), comparison);
   if (!old) {
     const hint = ["Change a ", h("a", { href: href("rules") }, "rule"), " or record a verdict, and the next run can be compared with this one."];
-    return void comparison.append(empty(`No run before run ${now.run}`, runs.length > 1 ? "Choose a later run above." : hint));
+    return void comparison.append(empty(`No run before run ${now.run}`, runs.length > 1 ? "Choose a later run above." : !session.read_only && hint));
   }
   const result = h("div", {}, h("p", { class: "working", role: "status" }, "Comparing…"));
   comparison.append(chooser(runs, { old: old.run, new: now.run }), result);
@@ -29,7 +29,7 @@ export async function render(page, params) {
 
 const COLUMNS = [
   { title: "Run", value: (row) => row.run },
-  { title: "Saved", value: (row) => row.created_at, cell: (row) => new Date(row.created_at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" }) },
+  { title: "Saved", value: (row) => row.created_at, cell: (row) => moment(row.created_at) },
   { title: "Statements", value: (row) => row.statements },
   { title: "Accepted links", value: (row) => row.accepted },
   { title: "Rejected links", value: (row) => row.rejected },

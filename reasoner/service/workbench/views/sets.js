@@ -8,18 +8,19 @@ import { inFull, loaded, pairHref, pairOf, reasonToDoubt, rottenBadge, written }
 
 const MATCHES = 30;
 const STARTS = 8;
+const EACH_DIRECTION = "Each direction of a link counts";
 
 export async function render(page, params) {
   await styles("sets");
-  if (session.run === null) return void page.append(noRun());
   const iri = params.get("iri") ?? params.get("a");
   const query = params.get("q")?.trim();
-  if (iri) return showSet(page, iri, params);
+  if (iri && session.run !== null) return showSet(page, iri, params);
   page.append(
     h("h1", {}, "Identity sets"),
     h("p", { class: "lead" }, "A set holds the IRIs that name one thing. Find an IRI to see its set, and the reason for each link."),
-    searchForm(query),
+    session.run === null ? noRun() : searchForm(query),
   );
+  if (session.run === null) return;
   page.querySelector("input").focus();
   const waiting = page.appendChild(h("p", { class: "working" }, "Reading…"));
   await (query ? showMatches(page, query) : showStarts(page)).finally(() => waiting.remove());
@@ -42,15 +43,15 @@ async function showMatches(page, query) {
   const columns = [
     { title: "IRI", cell: (row) => [term(row.iri), rottenBadge(row)] },
     matches.some((row) => row.label) && { title: "Label", cell: (row) => row.label },
-    { title: "Its set", cell: (row) => (row.set_size > 1 ? [counted(row.set_size, "member"), row.set && h("span", { class: "muted term" }, `, named ${shorten(row.set)}`)] : h("span", { class: "muted" }, "alone")) },
+    { title: "Its set", cell: (row) => (row.set_size > 1 ? [counted(row.set_size, "member"), row.set && row.set !== row.iri && h("span", { class: "muted term" }, `, among them ${shorten(row.set)}`)] : h("span", { class: "muted" }, "alone")) },
   ];
   page.append(h("section", { class: "card" }, h("h2", {}, title), table(columns.filter(Boolean), matches)));
 }
 
 async function showStarts(page) {
   const run = await get("sets", { limit: STARTS });
-  const figure = (count, noun, plural, target) =>
-    h(target ? "a" : "div", { class: "card figure", href: target }, h("strong", {}, number(count)), count === 1 ? noun : plural);
+  const figure = (count, noun, plural, hint, target) =>
+    h(target ? "a" : "div", { class: "card figure", href: target, title: hint }, h("strong", {}, number(count)), count === 1 ? noun : plural);
   const largest = [
     { title: "Set of", cell: (row) => [term(row.iri), row.label && h("div", { class: "muted term" }, row.label)] },
     { title: "Members", value: (row) => row.set_size },
@@ -66,10 +67,10 @@ async function showStarts(page) {
   page.append(
     h("div", { class: "figures" },
       figure(run.sets, "identity set", "identity sets"),
-      figure(run.members, "member", "members"),
-      figure(run.accepted, "accepted link", "accepted links", href("audit", { status: "accepted" })),
-      figure(run.rejected, "rejected link", "rejected links", href("audit", { status: "rejected" })),
-      figure(run.rotten, "rotten IRI", "rotten IRIs"),
+      figure(run.members, "member", "members", "IRIs that are in a set"),
+      figure(run.accepted, "accepted link", "accepted links", EACH_DIRECTION, href("audit", { status: "accepted" })),
+      figure(run.rejected, "rejected link", "rejected links", EACH_DIRECTION, href("audit", { status: "rejected" })),
+      figure(run.rotten, "rotten IRI", "rotten IRIs", "IRIs of which the rules believe no link"),
     ),
     h("div", { class: "columns" },
       h("section", { class: "card" }, h("h2", {}, "Largest sets"),
@@ -113,7 +114,7 @@ async function showSet(page, iri, params) {
   };
   const picture = drawing(graph, { choose, unfold });
   const listed = lists(graph, { choose, unfold });
-  const panel = comparison(graph.iri, choose);
+  const panel = comparison(graph, choose);
   page.append(
     h("div", { class: "set" },
       h("div", {}, h("section", { class: "card" }, groupStrip(graph, expand, Number(offset), unfold), picture.element), listed.element),
@@ -127,5 +128,5 @@ async function showSet(page, iri, params) {
 
 function outline({ set_size: size, accepted, rejected, rotten }) {
   const members = size > 1 ? `in a set of ${counted(size, "member")}, with ${counted(accepted, "accepted link")}` : "in no set";
-  return [members, rejected ? ` and ${size > 1 ? "" : "with "}${counted(rejected, "rejected link")}` : "", rotten ? "; the rules believe none of its links" : ""];
+  return [members, rejected ? `${size > 1 ? " and" : ", with"} ${counted(rejected, "rejected link")}` : "", rotten ? "; the rules believe none of its links" : ""];
 }

@@ -1,11 +1,11 @@
 // The panel that says why two IRIs are the same or not, and takes a verdict on them.
-import { get } from "../api.js";
+import { get, session } from "../api.js";
 import { h, shorten } from "../dom.js";
 import { isIri, loaded, unescaped, written } from "./sets_parts.js";
 import { DEPTH, proofTree } from "./sets_proof.js";
 import { verdictForm } from "./sets_verdicts.js";
 
-export function comparison(start, choose) {
+export function comparison({ iri: start, rotten }, choose) {
   const inputs = ["a", "b"].map((name) => h("input", { name, required: true, spellcheck: "false", autocomplete: "off" }));
   const answer = h("div", { "aria-live": "polite" });
   const onsubmit = (event) => {
@@ -16,11 +16,17 @@ export function comparison(start, choose) {
 
   function show(a, b, link) {
     [a ?? start, b ?? ""].forEach((iri, index) => (inputs[index].value = /\s|[<>]/.test(iri) ? iri : shorten(iri)));
-    if (!a || !b) return answer.replaceChildren(h("p", { class: "muted" }, "Click a link in the graph or the list to read its proof and give your verdict. Or type any two IRIs."));
-    answer.replaceChildren(loaded(() => explanation(a, b, link)));
+    if (a && b) return answer.replaceChildren(loaded(() => explanation(a, b, link)));
+    const hint = `Click a link in the graph or the list to read its proof${session.read_only ? "" : " and give your verdict"}. Or type any two IRIs.`;
+    answer.replaceChildren(h("div", {}, h("p", { class: "muted" }, hint), rotten && loaded(() => whyRotten(start))));
   }
 
   return { element: h("section", { class: "card comparison", "aria-label": "Proof" }, h("h2", {}, "Are they the same, and why?"), form, answer), show };
+}
+
+async function whyRotten(iri) {
+  const proof = await get("explain", { fact: `rotten(${written(iri)})`, depth: DEPTH });
+  return [h("h3", { class: "term" }, `Why ${shorten(iri)} is rotten`), h("div", { class: "reasons" }, proofTree(proof))];
 }
 
 async function explanation(a, b, link) {

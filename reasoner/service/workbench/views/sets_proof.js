@@ -1,16 +1,18 @@
 // The JSON of /explain as a tree. Deeper levels are fetched when they are opened.
 import { get } from "../api.js";
-import { h, term } from "../dom.js";
+import { h, shorten, term } from "../dom.js";
 import { loaded, ruleLink, unescaped } from "./sets_parts.js";
 
 export const DEPTH = 4;
 const TERMS = /("(?:[^"\\]|\\.)*"|<[^<>\s]+>)/;
 
 // A fact or sentence with its IRIs shortened.
-const factText = (text) =>
-  text.split(TERMS).map((piece, index) => (index % 2 && piece[0] === "<" ? term(unescaped(piece)) : piece));
+const factText = (text, shown = term) =>
+  text.split(TERMS).map((piece, index) => (index % 2 && piece[0] === "<" ? shown(unescaped(piece)) : piece));
 
 const fact = (text) => h("span", { class: "fact" }, factText(text));
+// A click on a step opens it, so its IRIs must not lead away.
+const heading = (text) => h("span", { class: "fact" }, factText(text, (iri) => h("span", { class: "term", title: iri }, shorten(iri))));
 const list = (items) => h("ul", { class: "proof" }, items.map((item) => h("li", {}, item)));
 const muted = (...content) => h("div", { class: "muted" }, content);
 
@@ -33,7 +35,7 @@ function origin(node) {
 // `levels` of it start open. One that is opened by hand shows as many as a whole proof.
 function step(node, levels) {
   if (node.source) return leaf(node);
-  const summary = h("summary", {}, fact(node.fact), " ", origin(node));
+  const summary = h("summary", {}, heading(node.fact), " ", origin(node));
   const details = h("details", {}, summary);
   const isCut = node.truncated || node.shown_above;
   const fetched = async () => {
@@ -66,7 +68,7 @@ const leaf = (node) => h("div", { class: "leaf" }, fact(node.fact), " ", origin(
 function attempt(item, position) {
   const holding = item.matched.map((node) => h("div", { class: "check" }, h("span", { class: "badge good" }, "holds"), leaf(node)));
   return h("details", { open: position === 0 },
-    h("summary", {}, fact(item.fact), " ", h("span", { class: "origin" }, "would be by ", ruleLink(item.rule))),
+    h("summary", {}, heading(item.fact), " ", h("span", { class: "origin" }, "would be by ", ruleLink(item.rule))),
     item.comment && h("div", { class: "comment" }, item.comment),
     list([...item.failed.map(failure), ...holding]),
   );

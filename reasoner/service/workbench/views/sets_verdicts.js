@@ -70,7 +70,7 @@ export async function verdictForm(a, b) {
     const own = verdicts.filter((verdict) => [verdict.a, verdict.b].every((end) => end === a || end === b));
     const concerning = contradictions.filter(({ different, same }) => own.some(({ id }) => id === different || same.includes(id)));
     const offer = session.read_only ? h("p", { class: "muted" }, "This service is read-only, so it takes no verdicts.") : fields();
-    element.replaceChildren(h("h3", {}, "Your verdict"), h("div", {}, own.length ? own.map(standing) : offer, contradictionNotices(concerning), pendingNotice(pending)), status);
+    element.replaceChildren(h("h3", {}, session.read_only ? "Verdict" : "Your verdict"), h("div", {}, own.length ? own.map(standing) : offer, contradictionNotices(concerning), pendingNotice(pending)), status);
   }
 
   await refresh();

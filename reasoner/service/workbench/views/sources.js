@@ -1,6 +1,6 @@
 // The data that the next run reads.
 import { get, send, session } from "../api.js";
-import { counted, empty, h, href, notice, queryString, table } from "../dom.js";
+import { counted, empty, h, href, moment, notice, queryString, table } from "../dom.js";
 
 export async function render(page) {
   const [messages, list] = [h("div"), h("div", { class: "card" })];
@@ -18,7 +18,7 @@ export async function render(page) {
 
   function show({ sources }) {
     if (!sources.length) {
-      return list.replaceChildren(empty("No sources yet", "Load data under ", jobs(), ", or run ", h("code", {}, "samewise load FILE"), "."));
+      return list.replaceChildren(empty("No sources yet", session.read_only ? "This service is read-only. Run " : ["Load data under ", jobs(), ", or run "], h("code", {}, "samewise load FILE"), "."));
     }
     const button = (source) => h("button", { class: "danger", "aria-label": `Remove ${source.name}`, onclick: () => remove(source) }, "Remove");
     const columns = [
@@ -33,7 +33,7 @@ export async function render(page) {
   }
 
   show(await get("sources"));
-  page.append(h("h1", {}, "Sources"), h("p", { class: "lead" }, "The data that the next run reads. Load more under ", jobs(), "."), messages, list);
+  page.append(h("h1", {}, "Sources"), h("p", { class: "lead" }, "The data that the next run reads.", !session.read_only && [" Load more under ", jobs(), "."]), messages, list);
 }
 
 const ORIGINS = new Map([
@@ -41,6 +41,3 @@ const ORIGINS = new Map([
   ["contexts detect", "a search for contexts"],
 ]);
 const origin = ({ location }) => ORIGINS.get(location) ?? location;
-
-export const moment = (stamp) =>
-  h("time", { datetime: stamp, title: stamp }, new Date(stamp).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" }).replaceAll(" ", "\u00a0"));
