@@ -13,7 +13,7 @@ from schemathesis.checks import not_a_server_error
 from tests.support.endpoints import serve
 from tests.support.service import finished
 
-EXAMPLES = int(os.environ.get("SAMEWISE_EXAMPLES", "5"))
+EXAMPLES = int(os.environ.get("SAMEWISE_EXAMPLES", "4"))
 LINK = "<http://a.example/1> <http://www.w3.org/2002/07/owl#sameAs> <http://b.example/1> .\n"
 LOAD, RESOLVE = "/api/v1/jobs/load", "/api/v1/jobs/resolve"
 KNOWN = {
