@@ -9,9 +9,9 @@ from fetchers import compression, formats
 from fetchers.catalogs import records
 from fetchers.catalogs.listings import Contents, Listing, contents_of, plain_list
 from fetchers.errors import FetchError
+from fetchers.fetched_rdf import parse_rdf
 from fetchers.text import decode, marked_encoding
 from fetchers.web.model import Fetched
-from fetchers.web.rdf import parse_rdf
 
 VOID_ENDPOINT = "<http://rdfs.org/ns/void#sparqlEndpoint>"
 TITLE = "<http://purl.org/dc/terms/title>"

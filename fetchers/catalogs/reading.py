@@ -11,8 +11,7 @@ from fetchers.catalogs.documents import TITLE, VOID_ENDPOINT, parse_json, read_d
 from fetchers.catalogs.listings import Contents, Listing, contents_of, identity
 from fetchers.errors import FetchError
 from fetchers.web.client import Client
-from fetchers.web.model import Endpoint, Fetched, clean_url
-from fetchers.web.rdf import RDF_ACCEPT
+from fetchers.web.model import RDF_ACCEPT, Endpoint, Fetched, clean_url
 
 KINDS = ("lod-cloud", "yummydata", "ckan", "void", "void-store", "list")
 NAMED = {"lod-cloud": "https://lod-cloud.net/lod-data.json", "yummydata": "https://yummydata.org/api/endpoint/search"}

@@ -10,12 +10,9 @@ from fetchers.web import batches, paging, probes
 from fetchers.web.asking import Asking
 from fetchers.web.bridge import Bridge, Emit
 from fetchers.web.failure import Failure
-from fetchers.web.model import Answer, Endpoint, Fetched, Question, Settings, Trail
+from fetchers.web.model import RDF_ACCEPT, Answer, Endpoint, Fetched, Question, Settings, Trail
 from fetchers.web.peer import Peer
-from fetchers.web.rdf import RDF_ACCEPT
 from fetchers.web.transport import Exchange, Transport
-
-__all__ = ["RDF_ACCEPT", "Client"]
 
 _BACKLOG = 256
 

@@ -11,6 +11,11 @@ from fetchers.errors import FetchError
 Statement = tuple[str, str, str]
 Status = Literal["complete", "partial", "failed", "skipped"]
 
+RDF_ACCEPT = (
+    "text/turtle, application/rdf+xml;q=0.9, application/n-triples;q=0.9, application/trig;q=0.8, "
+    "application/n-quads;q=0.8, application/ld+json;q=0.7, */*;q=0.1"
+)
+
 
 @dataclass(frozen=True)
 class Settings:

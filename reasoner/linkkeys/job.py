@@ -8,11 +8,12 @@ from typing import Any
 from reasoner import runs
 from reasoner.errors import SamewiseError
 from reasoner.language.arguments import parse_term
+from reasoner.language.naming import with_prefixes
 from reasoner.language.rulebook import Rulebook
 from reasoner.linkkeys import classes, data, fields, report
 from reasoner.linkkeys.agreement import bits_of
 from reasoner.linkkeys.formats import write
-from reasoner.linkkeys.formats.wording import key_sentence, with_prefixes
+from reasoner.linkkeys.formats.wording import key_sentence
 from reasoner.linkkeys.model import BestMatch, Condition, Key, Side
 from reasoner.linkkeys.search import Choice, Search
 from reasoner.linkkeys.selection import Union

@@ -7,9 +7,9 @@ from time import monotonic
 from typing import Any
 
 from fetchers.errors import FetchError
-from fetchers.web.client import RDF_ACCEPT, Client
-from fetchers.web.model import Answer, Endpoint, Fetched, Question, Settings
-from fetchers.web.rdf import parse_rdf
+from fetchers.fetched_rdf import parse_rdf
+from fetchers.web.client import Client
+from fetchers.web.model import RDF_ACCEPT, Answer, Endpoint, Fetched, Question, Settings
 from reasoner.resolve.wants import Coverage, Work
 from reasoner.store.fetch_log import FetchLog
 from reasoner.terms import RDF_TYPE

@@ -8,9 +8,10 @@ import pytest
 import rdflib
 
 from reasoner.errors import SamewiseError
+from reasoner.language.naming import with_prefixes
 from reasoner.language.rulebook import read_rulebook
 from reasoner.linkkeys import formats
-from reasoner.linkkeys.formats.wording import TERM_OR_SAME, condition_text, with_prefixes
+from reasoner.linkkeys.formats.wording import TERM_OR_SAME, path_text
 from reasoner.linkkeys.model import BestMatch, Condition, Key, Side, Step
 from tests.support.command import command_in
 
@@ -92,7 +93,8 @@ def test_a_spare_key_works_once_its_comment_marks_are_removed(tmp_path):
 def test_wording():
     iris = ["http://www.lib.example/ns#title", "http://x.example/lib/v2/name", "http://xmlns.com/foaf/0.1/name"]
     condition = Condition((Step(iris[0], True), Step(iris[2])), (Step(iris[1]),), "words", equal=True)
-    assert condition_text(condition, with_prefixes({}, iris)) == "^lib:title/foaf:name == lib2:name (words)"
+    texts = [path_text(path, with_prefixes({}, iris)) for path in (condition.left, condition.right)]
+    assert texts == ["^lib:title/foaf:name", "lib2:name"]
     assert [formats.format_for(Path(name), None) for name in ("a.RQ", "a.edoal", "a")] == ["sparql", "edoal", "rules"]
     with pytest.raises(SamewiseError, match="rules, edoal, sparql"):
         formats.format_for(None, "owl")

@@ -1,8 +1,8 @@
 from collections import Counter
 from types import SimpleNamespace
 
-from fetchers.web.client import RDF_ACCEPT, Client
-from fetchers.web.model import Endpoint, Question, Settings
+from fetchers.web.client import Client
+from fetchers.web.model import RDF_ACCEPT, Endpoint, Question, Settings
 
 P = "<http://example.org/p>"
 

@@ -7,10 +7,10 @@ import pytest
 
 from fetchers.download import download
 from fetchers.errors import FetchError
+from fetchers.fetched_rdf import parse_rdf
 from fetchers.web import connections
 from fetchers.web.client import Client
 from fetchers.web.model import Fetched, Settings, clean_url
-from fetchers.web.rdf import parse_rdf
 from tests.support.endpoints import serve
 from tests.web.helpers import ask, get, iris, links
 

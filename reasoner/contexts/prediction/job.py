@@ -17,12 +17,12 @@ from reasoner.engine.limits import Limits
 from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
 from reasoner.language.diagnostics import counted
+from reasoner.language.naming import with_prefixes
 from reasoner.language.packs import find_rule_files
 from reasoner.language.phases import plan
 from reasoner.language.prefixes import WELL_KNOWN, shorten
 from reasoner.language.program import RuleFile, read_program
 from reasoner.language.rulebook import Rulebook
-from reasoner.linkkeys.formats.wording import with_prefixes
 from reasoner.results.texts import facts_of
 from reasoner.store.catalog import Catalog
 from reasoner.terms import split_literal

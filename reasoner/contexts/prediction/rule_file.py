@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from reasoner.contexts.graphs import RDFS_LITERAL
 from reasoner.contexts.prediction.measures import NO_UNIT, Measure
 from reasoner.contexts.prediction.search import Rule
+from reasoner.language.naming import fingerprint, used_prefixes, words
 from reasoner.language.prefixes import WELL_KNOWN, shorten
-from reasoner.linkkeys.formats.wording import fingerprint, used_prefixes, words
 from reasoner.terms import literal
 
 

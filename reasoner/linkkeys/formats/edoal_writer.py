@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from reasoner.errors import SamewiseError
+from reasoner.language import naming
 from reasoner.language.prefixes import WELL_KNOWN
 from reasoner.linkkeys.formats import wording
 from reasoner.linkkeys.formats.wording import TERM_OR_SAME, UP_TO_SAME
@@ -31,7 +32,7 @@ def write_edoal(
 ) -> str:
     iris = list(wording.iris_in(keys, best_matches))
     # No element uses the prefixes of the data. They are declared so that reading the file back finds them.
-    used = wording.used_prefixes(wording.with_prefixes(prefixes, iris), iris)
+    used = naming.used_prefixes(naming.with_prefixes(prefixes, iris), iris)
     declared = {name: space for name, space in (used | NAMESPACES).items() if not name.lower().startswith("xml")}
     root = Element("rdf:RDF", {f"xmlns:{name}": space for name, space in sorted(declared.items())})
     alignment = SubElement(root, "align:Alignment")
@@ -39,7 +40,7 @@ def write_edoal(
     for tag, text in (("xml", "yes"), ("level", "2EDOAL"), ("type", "**")):
         SubElement(alignment, f"align:{tag}").text = text
     for number, side in enumerate((keys[0].left, keys[0].right) if keys else (), 1):
-        about = {"rdf:about": wording.namespace_of(side.classes[0]).removesuffix("#") or side.classes[0]}
+        about = {"rdf:about": naming.namespace_of(side.classes[0]).removesuffix("#") or side.classes[0]}
         SubElement(SubElement(alignment, f"align:onto{number}"), "align:Ontology", about)
     pairs = [(key.left, key.right) for key in keys] + [(match.left, match.right) for match in best_matches]
     cells = {pair: _cell(alignment, pair) for pair in dict.fromkeys(pairs)}

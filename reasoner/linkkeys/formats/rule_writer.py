@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 
+from reasoner.language import naming
 from reasoner.linkkeys.formats import wording
 from reasoner.linkkeys.formats.wording import TERM_OR_SAME, UP_TO_SAME, comment_lines
 from reasoner.linkkeys.model import TERM, BestMatch, Key, Path, Side, Step
@@ -24,7 +25,7 @@ def write_rules(
     spare: Sequence[Key],
 ) -> str:
     iris = list(wording.iris_in([*keys, *spare], best_matches))
-    labels = _Labels(wording.used_prefixes(wording.with_prefixes(prefixes, iris), iris))
+    labels = _Labels(naming.used_prefixes(naming.with_prefixes(prefixes, iris), iris))
     names = wording.distinct_names([*keys, *spare])
     blocks = [
         [*comment_lines("%", key.notes), *_rule(key, name, labels)] for key, name in zip(keys, names, strict=False)
@@ -35,7 +36,7 @@ def write_rules(
         blocks.append(comment_lines("%", [*key.notes, *_rule(key, name, labels)]))
     start = [
         comment_lines("%", heading),
-        [f"@prefix {name}: {wording.iri_text(space, {})} ." for name, space in labels.prefixes.items()],
+        [f"@prefix {name}: {naming.iri_text(space, {})} ." for name, space in labels.prefixes.items()],
         [_SIDES, *labels.side_facts] if labels.side_facts else [],
         [_PATHS, *labels.path_facts] if labels.path_facts else [],
     ]
@@ -53,15 +54,15 @@ class _Labels:
     def side(self, side: Side) -> str:
         label = wording.side_label(side)
         for iri in side.classes:
-            self.side_facts[f"key_class({label}, {wording.iri_text(iri, self.prefixes)}) ."] = None
+            self.side_facts[f"key_class({label}, {naming.iri_text(iri, self.prefixes)}) ."] = None
         if side.source is not None:
             self.side_facts[f"key_source({label}, {literal(side.source)}) ."] = None
         return label
 
     def path(self, path: Path) -> str:
         if len(path) == 1 and not path[0].inverse:
-            return wording.iri_text(path[0].property, self.prefixes)
-        label = "_".join([*wording.path_words(path), wording.fingerprint(path)])
+            return naming.iri_text(path[0].property, self.prefixes)
+        label = "_".join([*wording.path_words(path), naming.fingerprint(path)])
         if len(path) == 1:
             fact = f"key_inverse({label}, {self.path((Step(path[0].property),))}) ."
         else:

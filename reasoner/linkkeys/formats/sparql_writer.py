@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from reasoner.errors import SamewiseError
+from reasoner.language import naming
 from reasoner.language.prefixes import WELL_KNOWN
 from reasoner.language.sparql.vocabulary import source_iri
 from reasoner.language.syntax import Rule
@@ -29,7 +30,7 @@ def write_sparql(
     rules: Sequence[Rule],
 ) -> str:
     iris = list(wording.iris_in(keys))
-    used = wording.used_prefixes(wording.with_prefixes({**prefixes, **_OWN_PREFIXES}, iris), iris) | _OWN_PREFIXES
+    used = naming.used_prefixes(naming.with_prefixes({**prefixes, **_OWN_PREFIXES}, iris), iris) | _OWN_PREFIXES
     patterns = _Patterns(used, NormalForms(rules))
     body = _union([[*_comments([*key.notes, wording.key_sentence(key)]), *patterns.key(key)] for key in keys])
     differences = [*patterns.differences, *patterns.forms.differences]
@@ -162,5 +163,5 @@ def _comments(texts: Iterable[str]) -> list[str]:
 
 def _iri(iri: str, prefixes: Mapping[str, str]) -> str:
     if re.search(r'[<>"{}|^`\\\x00-\x20]', iri):
-        raise SamewiseError(f"SPARQL cannot write {wording.iri_text(iri, {})}, which is not a valid IRI")
-    return wording.iri_text(iri, prefixes if iri.isascii() else {})
+        raise SamewiseError(f"SPARQL cannot write {naming.iri_text(iri, {})}, which is not a valid IRI")
+    return naming.iri_text(iri, prefixes if iri.isascii() else {})

@@ -14,11 +14,6 @@ from fetchers.parsing import parse_document
 from fetchers.web import terms
 from fetchers.web.model import Fetched, Statement
 
-RDF_ACCEPT = (
-    "text/turtle, application/rdf+xml;q=0.9, application/n-triples;q=0.9, application/trig;q=0.8, "
-    "application/n-quads;q=0.8, application/ld+json;q=0.7, */*;q=0.1"
-)
-
 
 def parse_rdf(fetched: Fetched) -> list[Statement]:
     """The statements of all graphs, each once."""
