@@ -13,7 +13,6 @@ from reasoner.engine.limits import Limits
 from reasoner.engine.reuse import Earlier
 from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
-from reasoner.language.diagnostics import counted
 from reasoner.language.predicates import SUPPLIED
 from reasoner.language.program import Program
 from reasoner.language.rulebook import Rulebook
@@ -21,6 +20,7 @@ from reasoner.results.texts import facts_of
 from reasoner.store import verdicts
 from reasoner.store.catalog import Catalog
 from reasoner.terms import literal, split_literal
+from reasoner.wording import counted
 
 _VERDICTS = "curator_verdict"
 ASKED, GIVEN = "next_verdict_graph", "verdict_graph"

@@ -24,7 +24,7 @@ from reasoner.engine.saved import SavedRun
 from reasoner.engine.step_keys import key_of
 from reasoner.errors import SamewiseError
 from reasoner.language.arguments import parse_fact, parse_term
-from reasoner.language.diagnostics import counted, suggestion
+from reasoner.language.diagnostics import suggestion
 from reasoner.language.prefixes import OF_PACKS, WELL_KNOWN, predicate_named, shorten
 from reasoner.language.program import Program, RuleFile, read_program
 from reasoner.language.rulebook import Rulebook
@@ -34,6 +34,7 @@ from reasoner.sparql import deleted
 from reasoner.store.catalog import Catalog, RunRecord, Source
 from reasoner.store.fetch_log import FetchLog
 from reasoner.terms import literal
+from reasoner.wording import counted
 
 
 @dataclass(frozen=True)

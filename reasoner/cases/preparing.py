@@ -6,12 +6,13 @@ from dataclasses import replace
 from reasoner import passes
 from reasoner.cases.model import Case, CaseFile
 from reasoner.cases.reading import only, with_lines_of
-from reasoner.language.diagnostics import Diagnostic, RuleError, counted, suggestion
+from reasoner.language.diagnostics import Diagnostic, RuleError, suggestion
 from reasoner.language.phases import plan
 from reasoner.language.prefixes import shorten
 from reasoner.language.program import Program, RuleFile, read_program
 from reasoner.language.rulebook import Rulebook
 from reasoner.language.syntax import NOWHERE, Atom, Constant, Rule
+from reasoner.wording import counted
 
 
 def rulebook_of(

@@ -9,6 +9,7 @@ import typer
 
 from reasoner.cli import loading, options, output
 from reasoner.errors import SamewiseError
+from reasoner.wording import counted
 
 
 def predict(
@@ -80,7 +81,6 @@ def predict(
 
 
 def _rules(report: Mapping[str, Any], prefixes: Mapping[str, str], top: int) -> Iterator[str]:
-    from reasoner.language.diagnostics import counted
 
     yield (
         f"{counted(report['instances'], 'instance')} of {_short(report['class'], prefixes)}: "

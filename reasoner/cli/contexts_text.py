@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from reasoner.language.diagnostics import counted
 from reasoner.proofs.wording import term_text
+from reasoner.wording import counted
 
 _SHOWN = 5
 

@@ -8,6 +8,7 @@ from reasoner.cli import output
 from reasoner.diffs.sources import MOST_TRACED
 from reasoner.language.packs import DEFAULT_PACKS
 from reasoner.language.prefixes import shorten
+from reasoner.wording import counted
 
 Report = Mapping[str, Any]
 
@@ -48,8 +49,8 @@ class _Text:
         counts = [report[name]["count"] for name in ("gained", "lost", "merged", "split")]
         result = "the links and sets are the same"
         if any(counts):
-            result = f"{_counted(counts[0], 'link')} gained, {counts[1]:,} lost; "
-            result += f"{_counted(counts[2], 'set')} merged, {counts[3]:,} split"
+            result = f"{counted(counts[0], 'link')} gained, {counts[1]:,} lost; "
+            result += f"{counted(counts[2], 'set')} merged, {counts[3]:,} split"
         if new["run"]:
             yield f"From run {old['run']} to run {new['run']}: {result}"
         else:
@@ -113,7 +114,7 @@ class _Text:
             parts += _more(row["part_count"] - len(parts), "part", "")
             yield f"  {self._term(row['name'])} ({row['size']:,}) {direction} {', '.join(parts)}"
             for cause in row["causes"][: self._limit]:
-                others = f" and {_counted(cause['count'] - 1, 'other link')}" if cause["count"] > 1 else ""
+                others = f" and {counted(cause['count'] - 1, 'other link')}" if cause["count"] > 1 else ""
                 yield f"      {self._link(cause['example'])}{others}: {self._cause(cause)}"
             yield from _more(len(row["causes"]) - self._limit, "cause", "      ")
         yield from _more(sets["count"] - len(sets["sets"]), "set", "  ")
@@ -136,14 +137,10 @@ class _Text:
 def _source_change(row: Report) -> str:
     old, new = row["old"], row["new"]
     if not (old and new):
-        return f"source {row['name']} {row['change']}, with {_counted((old or new)['statements'], 'statement')}"
+        return f"source {row['name']} {row['change']}, with {counted((old or new)['statements'], 'statement')}"
     when = f", loaded {new['loaded_at']}" if new.get("loaded_at") else ""
-    return f"source {row['name']} changed{when}: {old['statements']:,} → {_counted(new['statements'], 'statement')}"
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"source {row['name']} changed{when}: {old['statements']:,} → {counted(new['statements'], 'statement')}"
 
 
 def _more(number: int, noun: str, indent: str) -> list[str]:
-    return [f"{indent}and {_counted(number, 'more ' + noun)}"] if number > 0 else []
+    return [f"{indent}and {counted(number, 'more ' + noun)}"] if number > 0 else []

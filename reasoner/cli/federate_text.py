@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from reasoner.cli import output
+from reasoner.wording import counted
 
 Report = Mapping[str, Any]
 
 
 def summary(report: Report) -> str:
-    from reasoner.language.diagnostics import counted
 
     lines = [f"note: {notice}" for notice in report["notices"]]
     lines.append(f"{counted(report['answers'], 'answer')}, {report['added_answers']:,} of them added by other sources.")

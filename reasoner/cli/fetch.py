@@ -7,6 +7,7 @@ import typer
 
 from reasoner.cli import loading, network, options, output
 from reasoner.errors import SamewiseError
+from reasoner.wording import counted
 
 # Each step is one more join for the endpoint.
 _DEEPEST = 6
@@ -53,5 +54,5 @@ def fetch(
     if as_json:
         output.report_json(asdict(report))
     else:
-        noun = "statement" if report.statements == 1 else "statements"
-        output.report(f"{'Replaced' if report.replaced else 'Fetched'} {report.source}: {report.statements:,} {noun}")
+        verb = "Replaced" if report.replaced else "Fetched"
+        output.report(f"{verb} {report.source}: {counted(report.statements, 'statement')}")

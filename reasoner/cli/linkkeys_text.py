@@ -6,6 +6,7 @@ from typing import Any
 
 from reasoner.cli import output
 from reasoner.language.prefixes import shorten
+from reasoner.wording import counted
 
 Entry = Mapping[str, Any]
 
@@ -115,7 +116,7 @@ class _Text:
 
 
 def _figures(scores: Entry) -> str:
-    text = f"{scores['links']:,} link{'s' * (scores['links'] != 1)}, "
+    text = f"{counted(scores['links'], 'link')}, "
     text += "discriminability {discriminability:.3f}, coverage {coverage:.3f}".format(**scores)
     return f"{text}, {_accuracy(scores)}" if "f1" in scores else text
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from reasoner.cli import options, output
+from reasoner.wording import counted
 
 if TYPE_CHECKING:
     from reasoner.store.catalog import Catalog
@@ -41,8 +42,8 @@ def load(
         output.report_json({"sources": [asdict(report) for report in reports]})
         return
     for report in reports:
-        noun = "statement" if report.statements == 1 else "statements"
-        output.report(f"{'Reloaded' if report.replaced else 'Loaded'} {report.source}: {report.statements:,} {noun}")
+        verb = "Reloaded" if report.replaced else "Loaded"
+        output.report(f"{verb} {report.source}: {counted(report.statements, 'statement')}")
 
 
 def load_inputs(

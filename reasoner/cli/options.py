@@ -8,6 +8,7 @@ import typer
 from reasoner.cli import output
 from reasoner.errors import SamewiseError
 from reasoner.store.location import workspace_path
+from reasoner.wording import counted
 
 if TYPE_CHECKING:
     from reasoner.language.rulebook import Rulebook
@@ -41,7 +42,6 @@ def open_catalog(context: typer.Context, workspace: Path | None, create: bool = 
 
 def latest_run(catalog: "Catalog") -> "RunRecord":
     from reasoner import runs
-    from reasoner.language.diagnostics import counted
     from reasoner.store import verdicts
 
     record = runs.latest(catalog)

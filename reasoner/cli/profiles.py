@@ -8,6 +8,7 @@ import typer
 
 from reasoner.cli import network, options, output
 from reasoner.errors import SamewiseError
+from reasoner.wording import counted
 
 if TYPE_CHECKING:
     from reasoner.federation.model import Profile
@@ -157,7 +158,6 @@ def _overview(profiles: "Sequence[Profile]") -> str:
 
 
 def _details(report: Mapping[str, Any], prefixes: Mapping[str, str]) -> str:
-    from reasoner.language.diagnostics import counted
     from reasoner.language.prefixes import shorten
 
     def short(iri: str) -> str:

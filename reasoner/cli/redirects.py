@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from reasoner.cli import loading, network, options, output
+from reasoner.wording import counted
 
 _SHOWN_FAILURES = 10
 
@@ -32,7 +33,7 @@ def load(
         loading.warn_of(report)
         if not as_json:
             verb = "Reloaded" if report.replaced else "Loaded"
-            output.report(f"{verb} {report.source}: {_counted(report.statements, 'redirect')}")
+            output.report(f"{verb} {report.source}: {counted(report.statements, 'redirect')}")
     if as_json:
         output.report_json({"sources": [asdict(report) for report in reports]})
 
@@ -64,12 +65,8 @@ def fetch(
         if len(report.failed) > _SHOWN_FAILURES:
             output.warn(f"and {len(report.failed) - _SHOWN_FAILURES:,} more; --json lists them all")
         outcome = f"{report.redirected:,} redirected, {len(report.failed):,} failed"
-        output.report(f"Followed {_counted(report.asked, 'IRI')}: {outcome}.")
+        output.report(f"Followed {counted(report.asked, 'IRI')}: {outcome}.")
         if report.statements:
-            output.report(f"{report.source}: {_counted(report.statements, 'redirect')}; `samewise saturate` uses them.")
+            output.report(f"{report.source}: {counted(report.statements, 'redirect')}; `samewise saturate` uses them.")
     if report.asked == len(report.failed) > 0 == report.redirected:
         raise typer.Exit(1)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

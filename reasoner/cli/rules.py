@@ -8,6 +8,7 @@ import typer
 
 from reasoner.cli import options, output, rules_test
 from reasoner.errors import SamewiseError
+from reasoner.wording import counted
 
 if TYPE_CHECKING:
     from reasoner.language.program import Program
@@ -93,7 +94,7 @@ def check(
     workspace: options.Workspace = None,
 ) -> None:
     """Report every mistake in the rules without running them. Exit status 1 if there is an error."""
-    from reasoner.language.diagnostics import RuleError, counted
+    from reasoner.language.diagnostics import RuleError
     from reasoner.language.lint import all_warnings
 
     try:

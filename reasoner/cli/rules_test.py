@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from reasoner.cli import options, output
+from reasoner.wording import counted
 
 if TYPE_CHECKING:
     from reasoner.cases.model import Outcome, Report
@@ -49,7 +50,6 @@ def test(
 
 
 def _as_text(report: "Report", with_coverage: bool) -> str:
-    from reasoner.language.diagnostics import counted
 
     parts = []
     for outcome in report.failed:

@@ -14,13 +14,14 @@ from reasoner.contexts.model import ANY, Detection, Graph, Incomplete, SearchLim
 from reasoner.engine.limits import Limits
 from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
-from reasoner.language.diagnostics import counted, nearest
+from reasoner.language.diagnostics import nearest
 from reasoner.language.prefixes import shorten
 from reasoner.language.rulebook import Rulebook
 from reasoner.results.texts import facts_of
 from reasoner.store import loading
 from reasoner.store.catalog import Catalog
 from reasoner.terms import split_literal
+from reasoner.wording import counted
 
 _LOCATION = "contexts detect"
 _SOURCE_PREFIX = "contexts:"

@@ -6,6 +6,7 @@ from typing import Literal
 
 from reasoner.errors import SamewiseError
 from reasoner.language.syntax import Span
+from reasoner.wording import counted
 
 _EXCERPT_WIDTH = 160
 
@@ -56,10 +57,6 @@ class RuleError(SamewiseError):
 
 def fail(message: str, span: Span, hint: str = "") -> RuleError:
     return RuleError([Diagnostic("error", message, span, hint)])
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
 def nearest(name: str, candidates: Iterable[str]) -> str | None:

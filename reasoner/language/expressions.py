@@ -3,10 +3,11 @@
 from collections.abc import Collection, Mapping
 
 from reasoner.language import functions
-from reasoner.language.diagnostics import Diagnostic, counted, suggestion
+from reasoner.language.diagnostics import Diagnostic, suggestion
 from reasoner.language.prefixes import WELL_KNOWN, shorten
 from reasoner.language.statements import Aggregation, Compound, Node, Parameter
 from reasoner.language.syntax import Call, Constant, Expression, Span
+from reasoner.wording import counted
 
 # Stands for what could not be resolved, so that checking can go on. The program is refused in the end.
 UNRESOLVED = Constant("")

@@ -2,11 +2,12 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from reasoner.language.diagnostics import Diagnostic, counted, suggestion
+from reasoner.language.diagnostics import Diagnostic, suggestion
 from reasoner.language.expressions import built_in_names
 from reasoner.language.prefixes import shorten
 from reasoner.language.spelling import near_miss
 from reasoner.language.syntax import Rule, Span
+from reasoner.wording import counted
 
 BUILT_IN = {
     "quad": ("?s", "?p", "?o", "?source"),

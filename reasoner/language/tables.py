@@ -11,11 +11,12 @@ from pathlib import Path
 from fetchers.errors import FetchError
 from fetchers.tables import DELIMITERS, MOST_HEADING_ROWS, Row, RowError, Sheet, read_sheet
 from reasoner.language.arguments import bare_iri, parse_constant
-from reasoner.language.diagnostics import Diagnostic, RuleError, counted, fail
+from reasoner.language.diagnostics import Diagnostic, RuleError, fail
 from reasoner.language.prefixes import Namespaces, bare_datatype
 from reasoner.language.syntax import Span
 from reasoner.language.tokens import NAME, NUMBER
 from reasoner.terms import XSD, literal
+from reasoner.wording import counted
 
 _NUMBER_COLUMNS = {"int": ("integer", "[+-]?[0-9]+"), "double": ("double", f"[+-]?(?:{NUMBER}|INF)|NaN")}
 COLUMN_TYPES = ("any", "string", *_NUMBER_COLUMNS, "skip")

@@ -19,6 +19,7 @@ from reasoner.linkkeys.search import Choice, Search
 from reasoner.linkkeys.selection import Union
 from reasoner.results.gold import Gold
 from reasoner.store.catalog import Catalog
+from reasoner.wording import counted
 
 _SPARE_KEYS = 3
 _PROPOSALS = 5
@@ -193,5 +194,5 @@ def _heading(sides: Sequence[Side]) -> str:
 def _scores_text(scores: Mapping[str, Any]) -> str:
     names = ("discriminability", "coverage", "harmonic_mean", "precision", "recall", "f1")
     figures = [f"{name.replace('_', ' ').replace('f1', 'F1')} {scores[name]:.3f}" for name in names if name in scores]
-    links = f"{scores['links']:,} link{'s' * (scores['links'] != 1)}"
+    links = counted(scores["links"], "link")
     return f"{'about ' * scores.get('estimated', False)}{links}; {', '.join(figures)}"

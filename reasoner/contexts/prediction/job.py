@@ -16,7 +16,6 @@ from reasoner.contexts.prediction.search import Rule, Search
 from reasoner.engine.limits import Limits
 from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
-from reasoner.language.diagnostics import counted
 from reasoner.language.naming import with_prefixes
 from reasoner.language.packs import find_rule_files
 from reasoner.language.phases import plan
@@ -26,6 +25,7 @@ from reasoner.language.rulebook import Rulebook
 from reasoner.results.texts import facts_of
 from reasoner.store.catalog import Catalog
 from reasoner.terms import split_literal
+from reasoner.wording import counted
 
 _PACKS = ("context_prediction", "context_estimates")
 _WANTED = "--measure"
