@@ -1,23 +1,22 @@
 """HTTP redirects, from a table or from a trail that the Web client followed."""
 
-import csv
-import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import httpx
 
-from fetchers.compression import compression_of, decompress
 from fetchers.errors import FetchError
-from fetchers.text import decode
+from fetchers.tables import MOST_HEADING_ROWS, Sheet, without_brackets
 from fetchers.web.model import Trail
 
 _URL = re.compile(r"https?://[^\x00-\x1f<>\\]+", re.IGNORECASE)
 _STATUS = re.compile(r"([1-5][0-9][0-9])(?:[.,]0+)?(?:\s+[A-Za-z].*)?")
-_MOST_HEADING_ROWS = 5
-_HEADINGS = (("from", "source", "old"), ("to", "target", "new", "location"), ("status", "code"))
+_HEADINGS = (
+    ("from", "source", "old", "origin"),
+    ("to", "target", "new", "location", "destination"),
+    ("status", "code"),
+)
 
 
 class Redirect(NamedTuple):
@@ -51,12 +50,13 @@ def redirects_of(trail: Trail, spellings: Mapping[str, str]) -> Iterator[Redirec
         origin = target
 
 
-def read_table(path: Path, name: str) -> Iterator[Redirect]:
+def read_table(sheet: Sheet) -> Iterator[Redirect]:
     """The columns are from, to and perhaps the status, unless a heading names them in another order."""
     columns: Sequence[int | None] = (0, 1, 2)
-    started, headings = False, 0
-    for line, cells in _rows(_text(path, name), name):
-        if not started and headings < _MOST_HEADING_ROWS and not any(map(is_web_iri, cells)):
+    name, started, headings = sheet.name, False, 0
+    for row in sheet.without_comments().rows(_delimiter(sheet), padded=True):
+        line, cells = row.line, list(map(without_brackets, row.cells))
+        if not started and headings < MOST_HEADING_ROWS and not any(map(is_web_iri, cells)):
             columns, headings = _named_columns(cells) or columns, headings + 1
             continue
         started = True
@@ -77,30 +77,11 @@ def read_table(path: Path, name: str) -> Iterator[Redirect]:
         raise FetchError(f"{name}: no row has an http or https IRI; each row needs two, from and to")
 
 
-def _text(path: Path, name: str) -> str:
-    try:
-        with path.open("rb") as file:
-            head = file.read(8)
-            packing = compression_of(head)
-            data = b"".join(decompress(path, packing, name)) if packing else head + file.read()
-    except OSError as error:
-        raise FetchError(f"cannot read {name}: {error.strerror}") from None
-    if data.startswith(b"PK\x03\x04"):
-        raise FetchError(f"{name}: this is a workbook or a zip archive; save the table as CSV or TSV")
-    return decode(data, name)
-
-
-def _rows(text: str, name: str) -> Iterator[tuple[int, list[str]]]:
-    # IRIs hold commas and semicolons, so the delimiter is the mark that stands before a second IRI.
-    between = re.search(r"""(\t) *["<]*https?://""", text) or re.search(r"""([,;|])\s?["<]*https?://""", text)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=between[1] if between else "\t", skipinitialspace=True)
-    try:
-        for row in reader:
-            cells = [cell.strip().removeprefix("<").removesuffix(">") for cell in row]
-            if any(cells) and not cells[0].startswith("#"):
-                yield reader.line_num, cells
-    except csv.Error as error:
-        raise FetchError(f"{name}:{reader.line_num}: cannot read this row: {error}") from None
+def _delimiter(sheet: Sheet) -> str:
+    """IRIs hold commas and semicolons, so it is the mark that stands before a second IRI."""
+    text = "".join(sheet.without_comments().lines)
+    between = re.search(r"""(\t) *["<]*https?://""", text) or re.search(r"""([,;|]) *["<]*https?://""", text)
+    return sheet.announced or (between[1] if between else "\t")
 
 
 def _named_columns(cells: Sequence[str]) -> list[int | None] | None:

@@ -9,9 +9,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from fetchers.companions import companion
 from fetchers.compression import SUFFIXES
 from fetchers.errors import FetchError
-from fetchers.tables import MOST_HEADING_ROWS, Row, Sheet, heading_key, open_sheet, without_brackets
+from fetchers.tables import MOST_HEADING_ROWS, Row, Sheet, heading_key, unguarded, without_brackets
+from fetchers.text import read_text
 
 BUILT_IN_PREFIXES = {
     "linkml": "https://w3id.org/linkml/",
@@ -73,8 +75,7 @@ def has_sssom_name(name: str) -> bool:
 def metadata_file(table: Path) -> Path | None:
     """The external metadata of `x.sssom.tsv` or `x.tsv`, if it lies beside the table."""
     named = re.fullmatch(r"(.+?)(?:\.sssom)?\.[ct]sv(?:\.\w+)?", table.name, re.IGNORECASE)
-    endings = (".sssom.yml", ".sssom.yaml", ".yml", ".yaml") if named else ()
-    return next((path for ending in endings if named and (path := table.with_name(named[1] + ending)).is_file()), None)
+    return companion(table.parent / named[1], ".sssom.yml", ".sssom.yaml", ".yml", ".yaml") if named else None
 
 
 def read_mappings(sheet: Sheet, metadata: Path | None = None, skip_invalid: bool = False) -> MappingSet:
@@ -93,9 +94,10 @@ def read_mappings(sheet: Sheet, metadata: Path | None = None, skip_invalid: bool
 
     embedded = "\n".join(_uncommented(line, delimiter) for line in sheet.lines[:top])
     prefixes = _curie_map(embedded, sheet.name, sheet.first_line)
+    warnings = list(sheet.warnings)
     if not prefixes and metadata:
-        prefixes = _curie_map("".join(open_sheet(metadata).lines), str(metadata), 1)
-    found = MappingSet(prefixes, warnings=list(sheet.warnings))
+        prefixes = _curie_map(read_text(metadata, str(metadata), warnings), str(metadata), 1)
+    found = MappingSet(prefixes, warnings=warnings)
     known, unmatched = BUILT_IN_PREFIXES | prefixes, Counter[str]()
     for row in rows:
         if row.text.startswith("#") or row.cells == heading.cells:
@@ -168,8 +170,8 @@ def _mapping(row: Row, columns: list[str], prefixes: dict[str, str]) -> Mapping 
         bool(modifier),
         _iri(justification, "mapping_justification", prefixes),
         _confidence(cells.get("confidence", "")),
-        _unguarded(author or ""),
-        _unguarded(cells.get("comment", "")),
+        unguarded(author or ""),
+        unguarded(cells.get("comment", "")),
     )
 
 
@@ -202,8 +204,3 @@ def _confidence(cell: str) -> float | None:
     if not 0 <= value <= 1:
         raise ValueError(f"confidence is a number from 0 to 1, not `{cell}`")
     return value
-
-
-def _unguarded(text: str) -> str:
-    """Without the apostrophe that kept a spreadsheet from running it."""
-    return re.sub(r"^'(?=\s*[=+@-])", "", text)

@@ -1,27 +1,22 @@
-"""Tables as spreadsheets save them. Seed lists, gold standards, imports and SSSOM files are all read through this."""
+"""Tables and lists as spreadsheets save them. Every reader of users' tables goes through this."""
 
 import csv
 import io
 import re
-import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
-from fetchers.compression import compression_of, decompress
 from fetchers.errors import FetchError
-from fetchers.text import decode, marked_encoding
+from fetchers.text import read_text
 
 DELIMITERS = "\t;,|"
 MOST_HEADING_ROWS = 10
+LIKE_IRI = re.compile(r"<?[A-Za-z][\w+.-]*:\S+$|\S*//")
 
 _SAMPLE_ROWS = 50
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-# Read as Windows-1252, other alphabets become runs of accented letters, and Mac or DOS accents become signs in words.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\x00-\x7f]{6}|[a-z][‚ƒ„†‡ˆ‰‹ŠŒŽ˜›Ÿ¡¢£¤¥]|[A-Za-z][³¹][a-z]")
-_UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 
 
 class RowError(FetchError):
@@ -92,29 +87,48 @@ class Sheet:
 
         return self.announced or max(candidates, key=fitting_rows)
 
+    def below(self, *wanted: Collection[str], quoting: bool = True) -> tuple[list[str], list[Row]] | None:
+        """The headings and the data rows, if a row near the top has one of each collection of headings."""
+        filled = (index for index, line in enumerate(self.lines) if line.strip(f"{DELIMITERS} \r\n"))
+        for index in islice(filled, MOST_HEADING_ROWS):
+            for delimiter in self.announced or sorted(DELIMITERS, key=self.lines[index].count, reverse=True):
+                headings = [heading_key(cell.strip().strip("\"'")) for cell in self.lines[index].split(delimiter)]
+                if all(set(headings).intersection(names) for names in wanted):
+                    body = replace(self, lines=self.lines[index:], first_line=self.first_line + index)
+                    heading, *rows = body.rows(delimiter, quoting, padded=True)
+                    headings = [heading_key(cell.strip("\"'")) for cell in heading.cells]
+                    return headings, [row for row in rows if row.cells != heading.cells]
+        return None
+
+    def list_rows(self) -> list[Row]:
+        """The rows of a list of IRIs, with or without further columns.
+
+        IRIs can hold commas and semicolons, which separate cells only where the heading or the file's name says so,
+        or where every row ends in one.
+        """
+        delimiter = self.delimiter()
+        try:
+            rows = list(self.rows(delimiter, padded=True))
+        except RowError:
+            return list(self.rows("\t", padded=True))
+        start = first_with_iri(rows)
+        is_csv = ".csv" in Path(self.name).name.lower()
+        has_columns = start and len(rows[start - 1].cells) > 1
+        if self.announced or (is_csv and not start) or (has_columns and len(rows[start].cells) > 1):
+            return rows
+        if all(len(row.cells) > 1 and (is_csv or not row.cells[-1]) for row in rows[start:]):
+            return rows
+        return list(self.rows("\t", padded=True))
+
     def without_comments(self) -> "Sheet":
         """Lines that start with `#` become empty, since a quote in them need not be closed."""
         lines = ["\n" if line.lstrip(' "').startswith("#") else line for line in self.lines]
         return Sheet(self.name, lines, self.first_line, self.announced, self.warnings)
 
 
-def open_sheet(path: Path, name: str | None = None) -> Sheet:
-    try:
-        return read_sheet(path.read_bytes(), name or str(path))
-    except OSError as error:
-        raise FetchError(f"cannot read {name or path}: {error.strerror}") from None
-
-
-def read_sheet(data: bytes, name: str) -> Sheet:
-    if packing := compression_of(data):
-        with tempfile.TemporaryDirectory(prefix="samewise-") as scratch:
-            Path(scratch, "packed").write_bytes(data)
-            data = b"".join(decompress(Path(scratch, "packed"), packing, name))
-    if data.startswith(_WORKBOOK_MARKS):
-        raise FetchError(f'{name}: this is a workbook or an archive; save the sheet as "CSV UTF-8"')
-    text, warnings = _decoded(data, name)
-    # DOS ends a file with Ctrl-Z, and files that were joined end to end keep their byte-order marks.
-    lines = [line.lstrip("\ufeff") for line in io.StringIO(text.removesuffix("\x1a"), newline="")]
+def open_sheet(file: Path | bytes, name: str | None = None) -> Sheet:
+    name, warnings = name or str(file), list[str]()
+    lines = io.StringIO(read_text(file, name, warnings), newline="").readlines()
     if lines and (announced := re.fullmatch(r'"?sep=([^"\r\n])"?\s*', lines[0], re.IGNORECASE)):
         return Sheet(name, lines[1:], 2, announced[1], warnings)
     return Sheet(name, lines, warnings=warnings)
@@ -129,18 +143,14 @@ def without_brackets(cell: str) -> str:
     return cell[1:-1] if cell.startswith("<") and cell.endswith(">") else cell
 
 
-def _decoded(data: bytes, name: str) -> tuple[str, list[str]]:
-    """Excel's plain "CSV" is in the system's code page. Only the Western one is tried, and never silently."""
-    try:
-        return decode(data, name), []
-    except FetchError:
-        text = data.decode("cp1252", "replace")
-        if marked_encoding(data) or _UTF8_LETTER.search(data) or "\ufffd" in text or _NOT_WESTERN.search(text):
-            raise
-    line, word = next(
-        (number, word)
-        for number, line in enumerate(io.StringIO(text, newline=""), 1)
-        for word in re.split(r'[\t\r\n ,;"]', line)
-        if not word.isascii()
-    )
-    return text, [f"{name}:{line}: not UTF-8, so read as Windows-1252; if `{word[-80:]}` is wrong, save it as UTF-8"]
+def unguarded(cell: str) -> str:
+    """Without the apostrophe that kept a spreadsheet from running it."""
+    return re.sub(r"""^'(?=["\s]*[=+@-])""", "", cell)
+
+
+def first_with_iri(rows: Sequence[Row]) -> int:
+    """The rows above it are titles and headings."""
+    for index, row in enumerate(rows[: MOST_HEADING_ROWS + 1]):
+        if any(map(LIKE_IRI.match, row.cells)):
+            return index
+    return 0

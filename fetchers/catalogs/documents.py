@@ -4,12 +4,14 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from fetchers import compression, formats
 from fetchers.catalogs import records
 from fetchers.catalogs.listings import Contents, Listing, contents_of, plain_list
 from fetchers.errors import FetchError
 from fetchers.fetched_rdf import parse_rdf
+from fetchers.tables import Sheet, open_sheet
 from fetchers.text import decode, marked_encoding
 from fetchers.web.model import Fetched
 
@@ -19,7 +21,10 @@ TITLE = "<http://purl.org/dc/terms/title>"
 _SERVICE_ENDPOINT = "<http://www.w3.org/ns/sparql-service-description#endpoint>"
 _JSON = re.compile(r'\s*(?:\{|\[\s*(?:[{"]|\]\s*$))')
 _HTML = re.compile(r"<!doctype\s+html|<html[\s>]", re.IGNORECASE)
-_RDF = re.compile(r"^\s*(?:@?(?:prefix|base)\s|<[?!]|<[\w:]+\s|(?:<\S*>|_:\S+|\[\]?)\s+(?:<|a\s))", re.I | re.M)
+_RDF = re.compile(
+    r"^\s*(?:@?(?:prefix\s+\S*:|base)\s*<|<[?!]|<[\w:]+\s|(?:<\S*>|_:\S+|\[\]?)\s+(?:<\S*>[ \t]*[^\s#]|a\s))",
+    re.I | re.M,
+)
 _JSON_LD_KEYS = {"@context", "@graph", "@id"}
 
 
@@ -40,14 +45,19 @@ def read_document(fetched: Fetched, kind: str | None) -> Contents:
         return _read_json(fetched, kind)
     if kind == "void" or (kind is None and (_RDF.search(head) or formats.format_of_file_name(name))):
         return contents_of("void", _void(fetched))
-    text = decode(fetched.body, name)
-    if kind in (None, "yummydata", "list") and (rows := records.table(text, name)) is not None:
+    sheet = open_sheet(fetched.body, name)
+    return replace(_read_sheet(sheet, kind), warnings=sheet.warnings)
+
+
+def _read_sheet(sheet: Sheet, kind: str | None) -> Contents:
+    if kind in (None, "yummydata", "list") and (rows := records.table(sheet)) is not None:
         return contents_of(kind or "yummydata", rows)
     if kind not in (None, "list"):
-        raise FetchError(f"{name}: this is not a catalog of the kind {kind}")
-    contents = contents_of("list", plain_list(text))
+        raise FetchError(f"{sheet.name}: this is not a catalog of the kind {kind}")
+    contents = contents_of("list", plain_list(sheet))
     if contents.unusable and not contents.listings:
-        raise FetchError(f"{name}: this is no known kind of catalog; read as a list of URLs, {contents.unusable[0]}")
+        problem = contents.unusable[0]
+        raise FetchError(f"{sheet.name}: this is no known kind of catalog; read as a list of URLs, {problem}")
     return contents
 
 

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.resources import files
 from urllib.parse import urlsplit
 
 from fetchers.errors import FetchError
+from fetchers.tables import LIKE_IRI, Sheet, open_sheet
 from fetchers.web.model import clean_url
 
 _LONGEST_TITLE = 200
@@ -30,6 +31,7 @@ class Contents:
     listings: list[Listing] = field(default_factory=list)
     unusable: list[str] = field(default_factory=list)
     error: str = ""  # why only a part of it was read
+    warnings: list[str] = field(default_factory=list)
 
 
 def contents_of(kind: str, entries: Iterable[Listing], error: str = "") -> Contents:
@@ -55,14 +57,25 @@ def identity(url: str) -> str:
     return f"{parts.netloc.removesuffix(_DEFAULT_PORTS[parts.scheme])}{parts.path.rstrip('/')}?{parts.query}"
 
 
-def plain_list(text: str) -> list[Listing]:
-    """A URL on each line. A comment after it is its title."""
-    lines = (re.split(r"(?:^|\s)#", line, maxsplit=1) for line in text.splitlines())
-    return [Listing(url.strip(), "".join(comment).strip()) for url, *comment in lines if url.strip()]
+def plain_list(sheet: Sheet) -> list[Listing]:
+    """A URL on each line. A comment after it, or else the first other cell, is its title."""
+    lines = [re.split(r"(?:^|\s)#", line, maxsplit=1) for line in sheet.lines]
+    # Quotes around a whole line are a spreadsheet's, and may enclose a comment.
+    bare = [line if line.startswith('"') else url for line, (url, *_) in zip(sheet.lines, lines, strict=True)]
+    listings = []
+    for row in replace(sheet, lines=bare).without_comments().list_rows():
+        cells = [cell for cell in row.cells if cell]
+        urls = [cell for cell in cells if LIKE_IRI.match(cell)] or cells[:1]
+        if len(urls) > 1:
+            raise FetchError(f"{sheet.name}:{row.line}: this row has several URLs; head the endpoints' column `url`")
+        comment = "".join(lines[row.line - sheet.first_line][1:]).strip()
+        title = comment or next((cell for cell in cells if cell not in urls), "")
+        listings.append(Listing(urls[0].partition(" #")[0], title))
+    return listings
 
 
 def defaults() -> list[Listing]:
-    return plain_list(files("fetchers.catalogs").joinpath("defaults.txt").read_text(encoding="utf-8"))
+    return plain_list(open_sheet(files("fetchers.catalogs").joinpath("defaults.txt").read_bytes(), "defaults.txt"))
 
 
 def _normalised(url: str) -> str:

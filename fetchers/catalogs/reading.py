@@ -10,6 +10,7 @@ from fetchers.catalogs import records
 from fetchers.catalogs.documents import TITLE, VOID_ENDPOINT, parse_json, read_document, text_of
 from fetchers.catalogs.listings import Contents, Listing, contents_of, identity
 from fetchers.errors import FetchError
+from fetchers.text import read_unpacked
 from fetchers.web.client import Client
 from fetchers.web.model import RDF_ACCEPT, Endpoint, Fetched, clean_url
 
@@ -75,7 +76,7 @@ def _file(name: str) -> Fetched:
         raise FetchError(f"{name}: {error.strerror}; a catalog is {', '.join(NAMED)}, a URL or a file") from None
     if len(body) > _LARGEST_FILE:
         raise FetchError(f"{name}: a catalog may have at most {_LARGEST_FILE >> 20} MB")
-    return Fetched(name, path.resolve().as_uri(), "", body)
+    return Fetched(name, path.resolve().as_uri(), "", read_unpacked(body, name))
 
 
 def _get(client: Client, url: str, accept: str, trusted: bool = True) -> Fetched:

@@ -1,18 +1,14 @@
 """Endpoints in the JSON and CSV of catalogs. Any field may be missing, null or of another type than documented."""
 
-import csv
-import io
 import re
 from collections.abc import Iterator
 from typing import Any
 
 from fetchers.catalogs.listings import Listing
 from fetchers.errors import FetchError
+from fetchers.tables import Sheet
 
-_URL_COLUMNS = ("endpoint_url", "url")
-_DELIMITERS = ",;\t|"
-# Spreadsheets put titles and notes above the header.
-_HEADER_WITHIN_LINES = 10
+_URL_COLUMNS = ("endpoint_url", "sparql_endpoint", "endpoint", "url")
 _SPARQL_FORMATS = ("sparql", "api/sparql", "sparql endpoint", "sparql-endpoint")
 _SPARQL_PATH = re.compile(r"[^?#]*/sparql/?", re.IGNORECASE)
 
@@ -61,19 +57,16 @@ def ckan(packages: list[dict[str, Any]]) -> Iterator[Listing]:
                 yield Listing(url, _text(package, "title") or _text(package, "name"))
 
 
-def table(text: str, name: str) -> list[Listing] | None:
-    """The rows of a CSV file with a column `url` or `endpoint_url`; None if it has no such header."""
-    lines = io.StringIO(text, newline=None).readlines()
-    for start, line in enumerate(lines[:_HEADER_WITHIN_LINES]):
-        for delimiter in sorted(_DELIMITERS, key=line.count, reverse=True):
-            header = [re.sub(r"[ -]", "_", cell.strip().strip("\"'").lower()) for cell in line.split(delimiter)]
-            if column := next((each for each in _URL_COLUMNS if each in header), None):
-                reader = csv.DictReader(lines[start + 1 :], header, delimiter=delimiter, strict=True)
-                try:
-                    return [Listing(url, _text(row, "name")) for row in reader if (url := _text(row, column))]
-                except csv.Error as error:
-                    raise FetchError(f"{name}:{start + 1 + reader.reader.line_num}: not valid CSV ({error})") from None
-    return None
+def table(sheet: Sheet) -> list[Listing] | None:
+    """None if no heading names a column of URLs."""
+    if not (found := sheet.below(_URL_COLUMNS)):
+        return None
+    headings, rows = found
+    columns = [name for name in _URL_COLUMNS if name in headings]
+    records = [dict(zip(headings, row.cells, strict=False)) for row in rows]
+    # A column `endpoint` may hold names, beside a column `url`.
+    column = next((name for name in columns if any("//" in _text(row, name) for row in records)), columns[0])
+    return [Listing(url, _text(record, "name")) for record in records if (url := _text(record, column))]
 
 
 def _objects(value: object) -> list[dict[str, Any]]:

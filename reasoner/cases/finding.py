@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from fetchers.companions import companion
 from reasoner.cases.model import SUFFIX, CaseFile
 from reasoner.errors import SamewiseError
 from reasoner.language.diagnostics import fail
-from reasoner.language.packs import DEFAULT_PACKS, SHIPPED, find_rule_files, read_rule_file
+from reasoner.language.packs import DEFAULT_PACKS, SHIPPED, find_rule_files, is_rule_file, read_rule_file
 from reasoner.language.program import SPARQL_SUFFIXES, RuleFile
 from reasoner.language.syntax import Span
 
@@ -24,14 +25,16 @@ def find_tests(paths: Sequence[str], extra: Sequence[str]) -> tuple[list[RuleFil
     tested = find_rule_files(others, extra) if others or not paths else []
     found = {path.resolve(): str(path) for path in (*named, *(path for own in inside.values() for path in own))}
     for file in tested:
-        if (path := path_of(file).with_suffix(SUFFIX)).is_file():
-            found.setdefault(path, str(Path(file.name).with_suffix(SUFFIX)))
+        path = companion(path_of(file).with_suffix(""), SUFFIX)
+        # Where file names ignore letter case, the same file may have been found under another spelling.
+        if path and not any(other.is_file() and path.samefile(other) for other in found):
+            found[path] = str(Path(file.name).with_suffix(path.suffix))
     return tested, [read_rule_file(name, path) for path, name in found.items()]
 
 
 def subjects_of(cases: Path) -> list[Path]:
     """The rule files of the same name."""
-    return [path for suffix in (".dl", *SPARQL_SUFFIXES) if (path := cases.with_suffix(suffix)).is_file()]
+    return [path for suffix in (".dl", *SPARQL_SUFFIXES) if (path := companion(cases.with_suffix(""), suffix))]
 
 
 def rules_for(file: CaseFile, own: RuleFile, extra: Sequence[str]) -> list[RuleFile]:
@@ -40,8 +43,8 @@ def rules_for(file: CaseFile, own: RuleFile, extra: Sequence[str]) -> list[RuleF
     shown = SHIPPED if path.parent == SHIPPED.resolve() else Path(own.name).parent
 
     def beside(name: str) -> str:
-        nearby = (shown / name, shown / f"{name}.dl", SHIPPED / f"{name}.dl")
-        return str(next((place for place in nearby if place.is_file()), nearby[0]))
+        nearby = (shown / name, companion(shown / name, ".dl"), SHIPPED / f"{name}.dl")
+        return str(next((place for place in nearby if place and place.is_file()), nearby[0]))
 
     def checked(name: str, span: Span) -> str:
         try:
@@ -56,8 +59,8 @@ def rules_for(file: CaseFile, own: RuleFile, extra: Sequence[str]) -> list[RuleF
 
 
 def _cases_in(folder: Path) -> list[Path]:
-    return sorted(path for path in folder.glob(f"*{SUFFIX}") if not path.name.startswith(".") and path.is_file())
+    return sorted(path for path in folder.glob("[!.]*") if path.suffix.lower() == SUFFIX and path.is_file())
 
 
 def _has_rules(folder: Path) -> bool:
-    return any(path.suffix in (".dl", *SPARQL_SUFFIXES) for path in folder.glob("*"))
+    return any(is_rule_file(path.name) for path in folder.glob("*"))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+from fetchers.companions import companion
 from reasoner.cases.finding import find_tests, path_of, rules_for
 from reasoner.cases.model import SUFFIX, Case, CaseFile, Report
 from reasoner.cases.preparing import rulebook_of
@@ -69,8 +70,8 @@ def prepare(
 
 
 def _prefixes_beside(cases: RuleFile) -> dict[str, str]:
-    path = path_of(cases).with_suffix(".dl")
-    return parse_file("", read_rule_file(str(path), path).text, []).namespaces.declared if path.is_file() else {}
+    path = companion(path_of(cases).with_suffix(""), ".dl")
+    return parse_file("", read_rule_file(str(path), path).text, []).namespaces.declared if path else {}
 
 
 def _rules_of(

@@ -46,6 +46,8 @@ def discover(
     for report in reports:
         if report.error:
             output.warn(f"error: {report.error}")
+        for warning in report.warnings:
+            output.warn(f"warning: {warning}")
         if report.unusable:
             examples = "; ".join(report.unusable[:_SHOWN_UNUSABLE])
             output.warn(f"warning: {report.catalog}: left out {len(report.unusable):,} of its entries: {examples}")

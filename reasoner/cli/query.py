@@ -46,15 +46,19 @@ def query(
 
 
 def text_of(given: str) -> str:
-    if given == "-":
-        content = sys.stdin.buffer.read()
-    elif os.path.exists(given):  # noqa: PTH110 (Path.exists raises for a text too long to be a name)
-        content = Path(given).read_bytes()
-    elif given and not any(mark in given for mark in " \t\n{<"):
-        raise SamewiseError(f"`{given}` is neither a file nor a query")
-    else:
-        content = os.fsencode(given)
+    from fetchers.errors import FetchError
+    from fetchers.text import decode, read_text
+
     try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        raise SamewiseError("the query is not UTF-8 text") from None
+        if given == "-":
+            text = read_text(sys.stdin.buffer.read(), "standard input")
+        elif os.path.exists(given):  # noqa: PTH110 (Path.exists raises for a text too long to be a name)
+            text = read_text(Path(given), given)
+        elif given and not any(mark in given for mark in " \t\n{<"):
+            raise SamewiseError(f"`{given}` is neither a file nor a query")
+        else:
+            return decode(os.fsencode(given), "the query")
+    except FetchError as error:
+        raise SamewiseError(str(error)) from None
+    # As in rule files, a string of several lines must not depend on the system that saved it.
+    return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fetchers.errors import FetchError
-from fetchers.text import decode
+from fetchers.text import read_text
 from fetchers.web.model import Statement, clean_url
 from reasoner.errors import SamewiseError
 from reasoner.federation.model import ClassLink, ClassProfile, Profile, PropertyProfile
@@ -67,9 +67,7 @@ def plain(profile: Profile) -> dict[str, Any]:
 
 def read(path: Path) -> list[Profile]:
     try:
-        content = json.loads(decode(path.read_bytes(), str(path)))
-    except OSError as error:
-        raise SamewiseError(f"cannot read {path}: {error.strerror}") from None
+        content = json.loads(read_text(path, str(path)))
     except FetchError as error:
         raise SamewiseError(str(error)) from None
     except json.JSONDecodeError as error:

@@ -1,6 +1,6 @@
 """Reads the files of `--mappings`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,7 +14,7 @@ from reasoner.store import mappings
 _DIFFERENT = "<http://www.w3.org/2002/07/owl#differentFrom>"
 
 
-def read_mappings(files: Sequence[str]) -> list[Statement]:
+def read_mappings(files: Sequence[str], warn: Callable[[str], None] = lambda message: None) -> list[Statement]:
     """In any format that `load` reads. The rules decide which statements are mappings, and which vetoes."""
     found: set[Statement] = set()
     try:
@@ -25,6 +25,8 @@ def read_mappings(files: Sequence[str]) -> list[Statement]:
                 if mappings.is_sssom(document):
                     table = mappings.convert(item, document, Path(scratch, "table.nt"), False)
                     document = table.document
+                    for warning in table.warnings:
+                        warn(warning)
                     stated += ((f"<{claim.a}>", _DIFFERENT, f"<{claim.b}>") for claim in table.claims)
                 quads = parsing.parse_document(document, {})
                 stated += ((text_of(quad.subject), text_of(quad.predicate), text_of(quad.object)) for quad in quads)

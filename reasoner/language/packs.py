@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from fetchers.errors import FetchError
-from fetchers.text import decode
+from fetchers.text import read_text
 from reasoner.errors import SamewiseError
 from reasoner.language.diagnostics import nearest
 from reasoner.language.program import RuleFile, is_sparql
@@ -41,7 +41,9 @@ def find_rule_files(rules: Sequence[str | Path], extra: Sequence[str | Path]) ->
     for name, path in (*chosen, *added):
         if path.resolve() not in files:
             files[path.resolve()] = read_rule_file(path.name if _is_shipped(path) else name, path)
-    copies = {path.resolve(): path.name for _, path in (*chosen, *added) if _is_copy(path, files[path.resolve()])}
+    copies = {
+        path.resolve(): f"{path.stem}.dl" for _, path in (*chosen, *added) if _is_copy(path, files[path.resolve()])
+    }
     edited = {copies[path.resolve()] for _, path in added if path.resolve() in copies}
     files = {path: file for path, file in files.items() if not (_is_shipped(path) and path.name in edited)}
     return _with_packs_giving_way(files, copies)
@@ -63,9 +65,13 @@ def _with_packs_giving_way(files: dict[Path, RuleFile], copies: Collection[Path]
 
 
 def _is_copy(path: Path, file: RuleFile) -> bool:
-    if _is_shipped(path) or path.suffix != ".dl" or path.stem not in DEFAULT_PACKS:
+    if _is_shipped(path) or path.suffix.lower() != ".dl" or path.stem not in DEFAULT_PACKS:
         return False
     return path.stem not in _YIELDING_PACKS or is_copy(file, read_rule_file(*_pack(path.stem)))
+
+
+def is_rule_file(name: str) -> bool:
+    return name.lower().endswith(".dl") or is_sparql(name)
 
 
 def shipped_rule_files() -> list[RuleFile]:
@@ -105,14 +111,12 @@ def _find(given: str | Path) -> list[tuple[str, Path]]:
 
 def _rule_files_in(folder: Path) -> list[Path]:
     # Editors and macOS leave hidden companions such as `.#a.dl` and `._a.dl`.
-    files = (file for file in folder.glob("*") if file.suffix == ".dl" or is_sparql(file.name))
+    files = (file for file in folder.glob("*") if is_rule_file(file.name))
     return sorted(file for file in files if not file.name.startswith(".") and not file.is_dir())
 
 
 def read_rule_file(name: str, path: Path) -> RuleFile:
     try:
-        return RuleFile(name, decode(path.read_bytes(), name), path.absolute().parent)
-    except OSError as error:
-        raise SamewiseError(f"cannot read {name}: {error.strerror}") from None
+        return RuleFile(name, read_text(path, name), path.absolute().parent)
     except FetchError as error:
         raise SamewiseError(str(error)) from None

@@ -1,6 +1,7 @@
 """The rows of an imported CSV or TSV file, as terms."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 
 from fetchers.errors import FetchError
-from fetchers.tables import DELIMITERS, MOST_HEADING_ROWS, Row, RowError, Sheet, read_sheet
+from fetchers.tables import DELIMITERS, MOST_HEADING_ROWS, Row, RowError, Sheet, open_sheet
 from reasoner.language.arguments import bare_iri, parse_constant
 from reasoner.language.diagnostics import Diagnostic, RuleError, fail
 from reasoner.language.prefixes import Namespaces, bare_datatype
@@ -23,6 +24,7 @@ COLUMN_TYPES = ("any", "string", *_NUMBER_COLUMNS, "skip")
 
 _MAX_REPORTED_ROWS = 20
 _WITH_COMMA = "text, because of its comma"
+_GROUPED = re.compile(r"\s*[+-]?[1-9][0-9]{0,2}\.[0-9]{3}\s*")
 _DELIMITERS = {",": ",", ";": ";", "\t": "\\t", "|": "|"}
 
 # For each column of type `any`, what its cells were taken for, and the first cell of each sort.
@@ -89,7 +91,7 @@ class Import:
 
     def _sheet(self) -> Sheet:
         try:
-            return read_sheet(self._bytes, self.name)
+            return open_sheet(self._bytes, self.name)
         except FetchError as error:
             raise fail(f"cannot import {error}", self.span) from None
         except (OSError, ValueError) as error:
@@ -108,8 +110,11 @@ class Import:
             with suppress(RowError):  # it may lie beyond the limit
                 top.extend(islice(sheet.rows(delimiter, self.quoting), MOST_HEADING_ROWS))
             start = self._heading_rows(top, doubts) if self.ignore_headers else 0
+            if start and any(map(_has_values, top[start + 1 : start + 2])) and not _has_values(top[start]):
+                doubts.append(self._taken_for_data(top[start], "if it holds headings or units, remove it"))
             end = None if self.limit is None else start + self.limit
-            return list(islice(sheet.rows(delimiter, self.quoting), start, end)), doubts
+            records = list(islice(sheet.rows(delimiter, self.quoting), start, end))
+            return records, [*doubts, *self._doubts_of_columns(records, delimiter)]
         except RowError as error:
             hint = "put the whole cell in quotes and double the quotes inside it, or import with `quoting=false`"
             raise fail(f"cannot read this row: {error.cause}", self._place(error.line, error.text), hint) from None
@@ -121,10 +126,25 @@ class Import:
             return 1
         if any(map(_has_values, top[titles + 1 : titles + 2])):
             return titles + 1
-        place = self._place(top[titles].line, top[titles].text)
-        hint = "if it holds the headings, remove the title above it"
-        doubts.append(Diagnostic("warning", "this row is read as data", place, hint))
+        doubts.append(self._taken_for_data(top[titles], "if it holds the headings, remove the title above it"))
         return 1
+
+    def _taken_for_data(self, row: Row, hint: str) -> Diagnostic:
+        return Diagnostic("warning", "this row is read as data", self._place(row.line, row.text), hint)
+
+    def _doubts_of_columns(self, records: list[Row], delimiter: str) -> Iterator[Diagnostic]:
+        for index, column in enumerate(self.columns or ("any",) * len(records[0].cells) if records else ()):
+            cells = ((row, row.cells[index]) for row in records if index < len(row.cells))
+            if column == "string" and index and all(cell.startswith(" ") for _, cell in cells):
+                message, hint = "starts with a space in every row", "remove the spaces after the delimiters"
+                place = self._place(records[0].line, records[0].text)
+                yield Diagnostic("warning", f"cell {index + 1} {message}", place, hint)
+            elif column in ("any", "double") and delimiter == ";":
+                # Spreadsheets write semicolons where the comma marks decimals, and there a point groups thousands.
+                for row, cell in islice((item for item in cells if _GROUPED.fullmatch(item[1])), 1):
+                    message, hint = "is read as a number with decimals", "if its point marks thousands, remove it"
+                    place = self._place(row.line, row.text, cell)
+                    yield Diagnostic("warning", f"cell {index + 1} {message}", place, hint)
 
     def _row(
         self, cells: list[str], columns: tuple[str, ...], number: int, line: str, guesses: _Guesses

@@ -22,6 +22,7 @@ class CatalogReport:
     removed: list[str] = field(default_factory=list)
     unusable: list[str] = field(default_factory=list)
     error: str = ""
+    warnings: list[str] = field(default_factory=list)
 
 
 def discover(
@@ -50,7 +51,14 @@ def discover(
             merged = registry.merge(contents.listings, name, restore)
             reports.append(
                 CatalogReport(
-                    name, contents.kind, merged.new, merged.known, merged.removed, contents.unusable, contents.error
+                    name,
+                    contents.kind,
+                    merged.new,
+                    merged.known,
+                    merged.removed,
+                    contents.unusable,
+                    contents.error,
+                    contents.warnings,
                 )
             )
     return reports

@@ -8,6 +8,7 @@ from pathlib import Path
 from fetchers.errors import FetchError
 from fetchers.inputs import expand
 from fetchers.redirects import Redirect, as_url, is_web_iri, read_table, redirects_of
+from fetchers.tables import open_sheet
 from fetchers.web import terms
 from fetchers.web.client import Client
 from fetchers.web.model import Settings, Trail
@@ -42,11 +43,15 @@ def load(catalog: Catalog, paths: Sequence[Path]) -> list[loading.LoadReport]:
         if folder := next((path for path in paths if path.is_dir()), None):
             raise FetchError(f"{folder} is a folder; name the tables in it")
         items = expand(paths)
-        tables = [set(read_table(Path(str(item.origin)), item.label)) for item in items]
+        sheets = [open_sheet(Path(str(item.origin)), item.label) for item in items]
+        tables = [set(read_table(sheet)) for sheet in sheets]
     except FetchError as error:
         raise SamewiseError(str(error)) from None
     names = source_names(items, catalog.sources())
-    return [_store(catalog, table, name, item.location) for table, name, item in zip(tables, names, items, strict=True)]
+    reports = [_store(catalog, *each) for each in zip(tables, names, (item.location for item in items), strict=True)]
+    for report, sheet in zip(reports, sheets, strict=True):
+        report.warnings.extend(sheet.warnings)
+    return reports
 
 
 def fetch(

@@ -6,12 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from fetchers.errors import FetchError
-from fetchers.tables import MOST_HEADING_ROWS, Row, Sheet, heading_key, open_sheet, read_sheet
+from fetchers.tables import LIKE_IRI, first_with_iri, heading_key, open_sheet
 from reasoner.errors import SamewiseError
 from reasoner.language.arguments import parse_term
 from reasoner.language.diagnostics import RuleError
 
-_LIKE_IRI = re.compile(r"<?[A-Za-z][\w+.-]*:\S+$|\S*//")
 _HEADINGS = ("iri", "iris", "uri", "uris", "seed", "seeds")
 
 
@@ -29,14 +28,14 @@ def parse_seed(text: str, prefixes: Mapping[str, str], place: str = "") -> str:
 def read_seeds(path: Path, prefixes: Mapping[str, str]) -> tuple[list[str], list[str]]:
     """The seeds and any warnings. They stand one a line, or in a table's column `iri`, else its first of IRIs."""
     try:
-        sheet = read_sheet(sys.stdin.buffer.read(), "-") if str(path) == "-" else open_sheet(path)
-        rows = _rows(sheet.without_comments(), is_csv=".csv" in path.name.lower())
+        sheet = open_sheet(sys.stdin.buffer.read() if str(path) == "-" else path, str(path))
+        rows = sheet.without_comments().list_rows()
     except FetchError as error:
         raise SamewiseError(str(error)) from None
-    start = _first_with_iri(rows)
+    start = first_with_iri(rows)
     above = [heading_key(cell) for cell in rows[start - 1].cells] if start else []
     columns = [index for index, key in enumerate(above) if key in _HEADINGS]
-    columns += [index for row in rows[start:][:1] for index, cell in enumerate(row.cells) if _LIKE_IRI.match(cell)]
+    columns += [index for row in rows[start:][:1] for index, cell in enumerate(row.cells) if LIKE_IRI.match(cell)]
     column = columns[0] if columns else 0
     seeds, warnings = [], list(sheet.warnings)
     if start > 1 and not set(above) & set(_HEADINGS):
@@ -48,24 +47,3 @@ def read_seeds(path: Path, prefixes: Mapping[str, str]) -> tuple[list[str], list
         elif list(map(heading_key, row.cells)) != above:
             seeds.append(parse_seed(cell, prefixes, f"{path}:{row.line}: "))
     return seeds, warnings
-
-
-def _rows(sheet: Sheet, is_csv: bool) -> list[Row]:
-    """IRIs can hold commas and semicolons, which separate cells only where the heading or the file's name says so."""
-    delimiter = sheet.delimiter()
-    rows = list(sheet.rows(delimiter, padded=True))
-    start = _first_with_iri(rows)
-    has_columns = start and len(rows[start - 1].cells) > 1
-    if sheet.announced or (is_csv and not start) or (has_columns and len(rows[start].cells) > 1):
-        return rows
-    if is_csv and all(len(row.cells) > 1 for row in rows[start:]):
-        return rows
-    return list(sheet.rows("\t", padded=True))
-
-
-def _first_with_iri(rows: list[Row]) -> int:
-    """The rows above it are titles and headings."""
-    for index, row in enumerate(rows[: MOST_HEADING_ROWS + 1]):
-        if any(map(_LIKE_IRI.match, row.cells)):
-            return index
-    return 0

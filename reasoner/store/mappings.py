@@ -1,8 +1,10 @@
 """Loading SSSOM: its mappings become statements, and its negative ones verdicts."""
 
 import json
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import astuple, dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 from fetchers.documents import Document
@@ -18,6 +20,7 @@ from reasoner.terms import XSD, literal
 
 _CLAIMS_FILE = "claims.json"
 _LONGEST_LINE = 1 << 16
+_TABLE_NAME = re.compile(r"\.[ct]sv(\.\w+)?$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -31,10 +34,14 @@ class Converted:
 def is_sssom(document: Document) -> bool:
     if not document.guessed:
         return document.format is Format.SSSOM
+    if has_sssom_name(document.label) or not document.format.line_based:
+        return has_sssom_name(document.label)
     with document.path.open(encoding="utf-8", errors="replace") as file:
-        return has_sssom_name(document.label) or (
-            document.format.line_based and has_sssom_heading(iter(lambda: file.readline(_LONGEST_LINE), ""))
-        )
+        start = file.readline(_LONGEST_LINE)
+        # Another table gets the message about SSSOM's headings, which says more than one about N-Triples.
+        if _TABLE_NAME.search(document.label) and start.lstrip('"')[:1].isalpha():
+            return True
+        return has_sssom_heading(chain([start], iter(lambda: file.readline(_LONGEST_LINE), "")))
 
 
 def convert(item: Input, document: Document, lines: Path, skip_invalid: bool) -> Converted:

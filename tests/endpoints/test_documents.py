@@ -71,10 +71,10 @@ def test_urls_are_normalised_and_deduplicated():
         ('{"error": "down"}', "lod-cloud", "not a catalog"),
         ('{"success": false}', None, "not a successful"),
         ('[{"endpoint_url": ""}]', "ckan", "yummydata, not ckan"),
-        (f'name,url\n"a,{URL}\n', None, "not valid CSV"),
+        (f'name,url\n"a,{URL}\n', None, "catalog:2: cannot read this row"),
         ("Dear reader", None, "no known kind"),
         ("\n", None, "empty"),
-        (b"http://a.example/\xe9", None, "UTF-8"),
+        ("http://a.example/Москва".encode("cp1251"), None, "UTF-8"),
     ],
 )
 def test_what_is_no_catalog_is_refused(body, kind, message):

@@ -8,6 +8,7 @@ import pytest
 
 from fetchers.errors import FetchError
 from fetchers.redirects import Redirect, read_table
+from fetchers.tables import open_sheet
 from tests.support.command import command_in
 from tests.support.endpoints import serve
 
@@ -53,7 +54,7 @@ def sets(samewise):
 )
 def test_the_forms_of_a_table(tmp_path, content):
     (tmp_path / "table").write_bytes(content)
-    assert list(read_table(tmp_path / "table", "table")) == [Redirect(A, B, False)]
+    assert list(read_table(open_sheet(tmp_path / "table"))) == [Redirect(A, B, False)]
 
 
 @pytest.mark.parametrize(
@@ -68,7 +69,7 @@ def test_the_forms_of_a_table(tmp_path, content):
 def test_a_faulty_table_is_refused_with_its_line(tmp_path, text, message):
     (tmp_path / "table").write_text(text, "utf-8")
     with pytest.raises(FetchError, match=message):
-        list(read_table(tmp_path / "table", "table"))
+        list(read_table(open_sheet(tmp_path / "table")))
 
 
 def test_a_table_joins_sets_until_it_is_replaced(samewise):
