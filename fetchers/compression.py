@@ -8,6 +8,11 @@ from fetchers.errors import FetchError
 
 SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
 CHUNK_BYTES = 1 << 20
+FREE_MB = 256
+# gzip cannot reach much more than 1,000, even on zeros.
+MOST_RATIOS = {"gzip": 200, "bzip2": 2_000, "xz": 2_000, "zstd": 2_000}
+# Packed data hardly shrinks again, and the ratios of layers would multiply.
+_OUTER_LAYER = 1, 10
 
 _MAGIC = {
     b"\x1f\x8b": "gzip",
@@ -23,23 +28,46 @@ def compression_of(head: bytes) -> str | None:
 
 
 def decompress(path: Path, compression: str, name: str) -> Iterator[bytes]:
-    import bz2
-    import gzip
     import lzma
     import zlib
 
     with path.open("rb") as file:
         try:
-            if compression == "zstd":
-                yield from _zstd_chunks(file)
-                return
-            with {"gzip": gzip, "bzip2": bz2, "xz": lzma}[compression].open(file) as stream:
-                while chunk := stream.read(CHUNK_BYTES):
-                    yield chunk
+            size, is_packed_again = 0, False
+            for chunk in _chunks(file, compression):
+                is_packed_again = is_packed_again if size else compression_of(chunk) is not None
+                size += len(chunk)
+                if cause := excess(size, file.tell(), compression, is_packed_again):
+                    raise FetchError(f"{name}: {cause}")
+                yield chunk
         except EOFError:
             raise FetchError(f"{name}: the {compression} data is truncated; fetch the file again") from None
         except (OSError, zlib.error, lzma.LZMAError) as error:
             raise FetchError(f"{name}: the {compression} data is damaged ({error}); fetch the file again") from None
+
+
+def excess(size: int, packed_size: int, compression: str, is_packed_again: bool = False) -> str | None:
+    """Why the data so far is refused, if it is. No size is too large for a dump, so the limit is a ratio."""
+    free_mb, ratio = _OUTER_LAYER if is_packed_again else (FREE_MB, MOST_RATIOS[compression])
+    if size <= max(free_mb << 20, ratio * packed_size):
+        return None
+    return (
+        f"the {compression} data unpacks to more than the limit of {free_mb} MB and {ratio:,} times its size; "
+        "if that is right, unpack it first"
+    )
+
+
+def _chunks(file: BinaryIO, compression: str) -> Iterator[bytes]:
+    import bz2
+    import gzip
+    import lzma
+
+    if compression == "zstd":
+        yield from _zstd_chunks(file)
+        return
+    with {"gzip": gzip, "bzip2": bz2, "xz": lzma}[compression].open(file) as stream:
+        while chunk := stream.read(CHUNK_BYTES):
+            yield chunk
 
 
 def _zstd_chunks(file: BinaryIO) -> Iterator[bytes]:
@@ -50,7 +78,8 @@ def _zstd_chunks(file: BinaryIO) -> Iterator[bytes]:
     decompressor = zstandard.ZstdDecompressor(max_window_size=1 << 31)
     frame = decompressor.decompressobj()
     pending = b""
-    while data := pending or file.read(1 << 14):
+    # Four bytes can stand for 128 kB, and all that a piece unpacks to is in memory at once.
+    while data := pending or file.read(1 << 10):
         if frame.eof:
             frame = decompressor.decompressobj()
         try:

@@ -4,6 +4,7 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from fetchers.compression import excess
 from fetchers.errors import FetchError
 from fetchers.formats import Format, format_of_media_type
 
@@ -47,10 +48,12 @@ def download(url: str, target: Path, name: str, trusted: bool = True) -> Downloa
 def _save(response: "httpx.Response", target: Path, deadline: float) -> None:
     if not response.is_success:
         raise FetchError(f"the server answered {response.status_code} {response.reason_phrase}")
-    # Gzip is undone with the file's own compression, because httpx does not notice when it is truncated.
-    gzipped = response.headers.get("Content-Encoding") == "gzip"
+    # These are undone with the file's own compression, because httpx does not notice when they are truncated.
+    raw = response.headers.get("Content-Encoding", "").lower() in ("gzip", "zstd")
     with target.open("wb") as file:
-        for chunk in response.iter_raw() if gzipped else response.iter_bytes():
+        for chunk in response.iter_raw() if raw else response.iter_bytes():
             file.write(chunk)
+            if cause := excess(file.tell(), response.num_bytes_downloaded, "gzip"):
+                raise FetchError(cause)
             if time.monotonic() > deadline + response.num_bytes_downloaded / BYTES_PER_EXTRA_SECOND:
                 raise FetchError("the server is too slow; download the file and load it from disk")

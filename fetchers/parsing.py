@@ -3,18 +3,21 @@
 Parsing is lenient, because real dumps hold ill-formed IRIs and language tags. The caller judges the terms.
 """
 
+import codecs
 import re
 from collections.abc import Iterator
-from itertools import islice
+from typing import BinaryIO
 
 import pyoxigraph
 
+from fetchers import nesting
+from fetchers.compression import CHUNK_BYTES
 from fetchers.documents import Document
 from fetchers.errors import FetchError
 from fetchers.formats import Format
+from fetchers.lines import line_number
 from fetchers.text import undecodable
 
-_TOO_LONG = "a term is longer than the 16 MB that the parser can hold"
 _POSITION = re.compile(r"^Parser error (?:at|between) line [^:]*: ")
 
 
@@ -22,7 +25,9 @@ def parse_line(line: str) -> list[pyoxigraph.Quad]:
     """The statement on a line of N-Triples or N-Quads, if any. Raises ValueError with the cause."""
     try:
         # Files that were joined end to end keep their byte-order marks.
-        return list(pyoxigraph.parse(line.lstrip("\ufeff").encode(), pyoxigraph.RdfFormat.N_QUADS, lenient=True))
+        text = line.lstrip("\ufeff").encode()
+        nesting.check_line(text)
+        return list(pyoxigraph.parse(text, pyoxigraph.RdfFormat.N_QUADS, lenient=True))
     except UnicodeEncodeError as error:
         raise ValueError(
             f"byte 0x{ord(error.object[error.start]) & 0xFF:02X} is not valid UTF-8; save the file as UTF-8"
@@ -30,13 +35,12 @@ def parse_line(line: str) -> list[pyoxigraph.Quad]:
     except SyntaxError as error:
         raise ValueError(_cause(error)) from None
     except MemoryError:
-        raise ValueError(_TOO_LONG) from None
+        raise ValueError(nesting.TERM_TOO_LONG) from None
 
 
 def parse_document(document: Document, prefixes: dict[str, str]) -> Iterator[pyoxigraph.Quad]:
     """The statements of a document. Once they are read, `prefixes` has those that it declares."""
-    if document.format is Format.RDF_XML:
-        prefixes.update(_checked_xml_prefixes(document))
+    _check_limits(document, prefixes)
     syntax = pyoxigraph.RdfFormat.from_media_type(document.format.value)
     try:
         with document.path.open("rb") as file:
@@ -46,7 +50,7 @@ def parse_document(document: Document, prefixes: dict[str, str]) -> Iterator[pyo
     except SyntaxError as error:
         raise _syntax_error(document, error) from None
     except MemoryError:
-        raise FetchError(f"{document.label}: {_TOO_LONG}") from None
+        raise FetchError(f"{document.label}: {nesting.TERM_TOO_LONG}") from None
 
 
 def _valid_base(base: str | None) -> str | None:
@@ -66,33 +70,44 @@ def _syntax_error(document: Document, error: SyntaxError) -> FetchError:
     return FetchError(f"{place}: {_cause(error)}")
 
 
-def _checked_xml_prefixes(document: Document) -> dict[str, str]:
-    """pyoxigraph forgets XML's prefixes, gives no line for an error, and takes a file that ends early as whole."""
-    from xml.parsers import expat
+def _check_limits(document: Document, prefixes: dict[str, str]) -> None:
+    with document.path.open("rb") as file:
+        try:
+            if document.format is Format.RDF_XML:
+                prefixes.update(_checked_xml_prefixes(document, file))
+            elif document.format is Format.JSON_LD:
+                nesting.check_json_ld(file)
+            else:
+                nesting.check_turtle(file)
+        except nesting.TooDeepError as error:
+            raise FetchError(f"{document.label}:{line_number(file, error.offset)}: {error}") from None
 
-    prefixes: dict[str, str] = {}
-    parser = expat.ParserCreate(namespace_separator="\n")
-    parser.StartNamespaceDeclHandler = lambda prefix, iri: iri and prefixes.setdefault(prefix or "", iri)
+
+def _checked_xml_prefixes(document: Document, file: BinaryIO) -> dict[str, str]:
+    from xml.parsers.expat import ExpatError
+
+    from fetchers import xml_checks
+
     try:
-        with document.path.open("rb") as file:
-            parser.ParseFile(file)
-    except expat.ExpatError as error:
+        return xml_checks.checked_prefixes(file)
+    except ExpatError as error:
         _check_encoding(document, error.lineno)
-        cause = expat.ErrorString(error.code)
-        if cause == expat.errors.XML_ERROR_NO_ELEMENTS:
-            cause = "the file ends early"
-        raise FetchError(f"{document.label}:{error.lineno}: bad XML: {cause}") from None
-    return prefixes
+        raise FetchError(f"{document.label}:{error.lineno}: {xml_checks.cause_of(error)}") from None
 
 
 def _check_encoding(document: Document, last_line: int | None) -> None:
     """A file in a legacy code page is a likelier cause of a syntax error than the one that the parser gives."""
+    number, decoder = 1, codecs.getincrementaldecoder("utf-8")()
     with document.path.open("rb") as file:
-        for number, line in enumerate(islice(file, last_line), 1):
+        while last_line is None or number <= last_line:
+            piece = file.readline(CHUNK_BYTES)
             try:
-                line.decode()
+                decoder.decode(piece, final=not piece)
             except UnicodeDecodeError as error:
                 raise undecodable(document.label, number, error) from None
+            if not piece:
+                return
+            number += piece.endswith(b"\n")
 
 
 def _cause(error: SyntaxError) -> str:
