@@ -3,7 +3,8 @@
 import gc
 import os
 import sys
-from typing import Annotated
+from contextlib import suppress
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -97,15 +98,29 @@ def main() -> None:
     try:
         app(prog_name="samewise")
     except SamewiseError as error:
-        output.warn(str(error) if hasattr(error, "diagnostics") else f"error: {error}")
-        sys.exit(2)
-    except OSError as error:
-        output.warn(f"error: {error}")
-        sys.exit(2)
-    except RuntimeError as error:
+        _fail(str(error) if hasattr(error, "diagnostics") else f"error: {error}")
+    except MemoryError:
+        _fail("error: out of memory")
+    except Exception as error:
+        from reasoner.store import failures
+
         # This is how DuckDB reports the Ctrl-C that stops a query.
-        if str(error) != "Query interrupted":
+        if isinstance(error, RuntimeError) and str(error) == "Query interrupted":
+            sys.exit(_INTERRUPTED)
+        if not failures.is_of_storage(error):
             raise
-        sys.exit(_INTERRUPTED)
+        _fail(f"error: {failures.explained(error)}")
     finally:
         gc.freeze()  # spares the collections at exit
+
+
+def _fail(message: str) -> NoReturn:
+    with suppress(OSError):
+        output.warn(message)
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            # Python would try again at exit, complain and change the status.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(2)

@@ -76,7 +76,7 @@ class FetchLog:
 
     @contextmanager
     def writing(self, stale_before: float) -> Iterator["LogWriter"]:
-        with self._catalog.connection() as connection:
+        with self._catalog.connection(writing=True) as connection:
             # A commit then outlives a killed process without waiting for the disk.
             connection.execute("PRAGMA synchronous = NORMAL")
             connection.execute("PRAGMA wal_autocheckpoint = 10000")

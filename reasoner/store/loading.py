@@ -13,8 +13,9 @@ from fetchers.documents import fetch
 from fetchers.errors import FetchError
 from fetchers.formats import Format, format_named
 from fetchers.inputs import Input, expand
+from fetchers.lines import check_line_lengths
 from reasoner.errors import SamewiseError
-from reasoner.store import database, mappings, naming
+from reasoner.store import database, failures, mappings, naming, seals
 from reasoner.store.catalog import Catalog, Source, SourceEntry, timestamp
 from reasoner.store.reading import Part, read
 
@@ -55,11 +56,9 @@ def load(
         stored = {entry.source.name: entry for entry in catalog.source_entries()}
         found = [replace(item, label=location, location=location) if location else item for item in expand(inputs)]
         groups = _group(found, source, [entry.source for entry in stored.values()])
-        changed = {
-            name: items
-            for name, items in groups.items()
-            if name not in stored or stored[name].fingerprint != (_fingerprint(items, syntax) or None)
-        }
+        changed = {name: items for name, items in groups.items() if not _is_up_to_date(stored.get(name), items, syntax)}
+        if not changed:
+            catalog.sweep()
         loaded, verdicts = _store(catalog, changed, syntax, skip_invalid, memory, progress) if changed else ({}, {})
     reports = []
     for name, items in groups.items():
@@ -80,6 +79,12 @@ def _group(items: list[Input], source: str | None, stored: list[Source]) -> dict
     if source is not None and items:
         return {source: items}
     return {name: [item] for name, item in zip(naming.source_names(items, stored), items, strict=True)}
+
+
+def _is_up_to_date(entry: SourceEntry | None, items: Sequence[Input], syntax: Format | None) -> bool:
+    if entry is None or entry.fingerprint != (_fingerprint(items, syntax) or None):
+        return False
+    return seals.is_proven_whole(entry.source.folder)
 
 
 def _fingerprint(items: Sequence[Input], syntax: Format | None) -> str:
@@ -103,8 +108,10 @@ def _store(
                 if progress:
                     progress(f"Loading {name}")
                 loaded[name] = _write_source(db, name, items, folder, syntax, skip_invalid)
-        verdicts = mappings.update_verdicts(catalog, [entry.source for entry, _ in loaded.values()])
-        catalog.publish_sources(entry for entry, _ in loaded.values())
+                seals.seal(folder)
+        with catalog.transaction():
+            verdicts = mappings.update_verdicts(catalog, [entry.source for entry, _ in loaded.values()])
+            catalog.publish_sources(entry for entry, _ in loaded.values())
     return loaded, verdicts
 
 
@@ -125,6 +132,7 @@ def _write_source(
         if mappings.is_sssom(document):
             tables.append(mappings.convert(item, document, scratch / f"{scope}.nt", skip_invalid))
             document = tables[-1].document
+        check_line_lengths(document)
         parts.append(Part(document, scope, scratch, skip_invalid))
     claims = [claim for table in tables for claim in table.claims]
     mappings.keep_claims(claims, folder)
@@ -159,4 +167,4 @@ def _reporting_faults(catalog: Catalog, memory: str | None) -> Iterator[None]:
     except duckdb.OutOfMemoryException:
         raise SamewiseError(f"loading needs more memory than {memory or 'this machine has'}") from None
     except (OSError, duckdb.IOException) as error:
-        raise SamewiseError(f"cannot load into the workspace {catalog.path}: {error}") from None
+        raise SamewiseError(f"cannot load into the workspace {catalog.path}: {failures.explained(error)}") from None

@@ -6,6 +6,8 @@ They are SQLite's: portable, valid between threads as well as processes, and rel
 import sqlite3
 from pathlib import Path
 
+from reasoner.store.failures import sqlite_code
+
 WAIT_SECONDS = 60
 
 
@@ -20,14 +22,17 @@ def exclusive(path: Path, wait_seconds: float = WAIT_SECONDS) -> sqlite3.Connect
 def exclusive_if_free(path: Path) -> sqlite3.Connection | None:
     try:
         return exclusive(path, wait_seconds=0)
-    except sqlite3.OperationalError:
+    except sqlite3.OperationalError as error:
+        if sqlite_code(error) != sqlite3.SQLITE_BUSY:
+            raise
         return None
 
 
 def _locked(path: Path, wait_seconds: float, *statements: str) -> sqlite3.Connection:
     lock = sqlite3.connect(path, timeout=wait_seconds, isolation_level=None, check_same_thread=False)
     try:
-        for statement in statements:
+        # Without a journal, taking a lock writes nothing, and so works on a full disk.
+        for statement in ("PRAGMA journal_mode = MEMORY", *statements):
             lock.execute(statement).fetchall()
     except sqlite3.Error:
         lock.close()

@@ -34,7 +34,7 @@ def stored(catalog, reader):
 
     def stored(name):
         [source] = [source for source in catalog.sources() if source.name == name]
-        assert sorted(path.name for path in source.folder.iterdir()) == ["quads.parquet", "terms.parquet"]
+        assert {path.name for path in source.folder.iterdir()} == {"checksums.json", "quads.parquet", "terms.parquet"}
         texts = dict(reader.execute(f"FROM {sql_file_pattern(source.folder / 'terms.parquet')}").fetchall())
         quads = reader.execute(f"SELECT s, p, o, g FROM {sql_file_pattern(source.folder / 'quads.parquet')}").fetchall()
         assert sorted(term_id >> terms.KIND_BITS for term_id in texts) == list(range(source.terms))
