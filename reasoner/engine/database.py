@@ -2,12 +2,12 @@
 
 import os
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import count
 from pathlib import Path
 from time import perf_counter
-from typing import Any
+from typing import Any, Protocol
 
 import duckdb
 
@@ -19,9 +19,27 @@ from reasoner.terms import sql_string
 SMALL_ROWS = 10_000
 _MOST_UNDROPPED = 200
 
+# Reads the tables of a connection, and returns a query for its result.
+Step = Callable[[duckdb.DuckDBPyConnection], str]
+
+
+class Executors(Protocol):
+    """Other processes, for the steps that are not SQL. Each method returns a new table's name and size."""
+
+    def components(self, edges: str) -> tuple[str, int]:
+        """Each `vertex` of a query's edges (a, b), with one vertex of its connected component as `label`."""
+
+    def by_share(self, queries: Mapping[str, str], key: str, step: Step) -> tuple[str, int]:
+        """What `step` gives for each share of the queries' rows. Rows with the same integer `key` stay together."""
+
 
 class Database:
-    """It starts on one core, and takes all once it makes a large table or is told to `expect` one."""
+    """It starts on one core, and takes all once it makes a large table or is told to `expect` one.
+
+    The Spark back end is a subclass with `executors`, so a saturation must not use `connection` where there are any.
+    """
+
+    executors: Executors | None = None
 
     def __init__(self, spill_folder: Path | None, memory: str | None) -> None:
         self._instance = instances.take(spill_folder, memory)
@@ -84,6 +102,15 @@ class Database:
             return name, rows, perf_counter() - start
 
         return self._pool.submit(work)
+
+    def later_rows(self, table: str) -> str:
+        """Can follow FROM, and has the rows that are inserted into a table with some rows from now on."""
+        (last,) = self.one(f"SELECT max(rowid) FROM {table}")
+        return f"(FROM {table} WHERE rowid > {last})"
+
+    def suits_one_process(self, rows: int) -> bool:
+        """Whether a query that cannot be divided, such as a recursive one, may read so many rows."""
+        return True
 
     def drop(self, *names: str) -> None:
         """Small tables are left for later unless memory is limited, as most runs end first."""

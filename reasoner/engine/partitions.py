@@ -1,14 +1,10 @@
 """Keeps a partition's sets up to date as edges arrive."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from reasoner.engine.database import Database
 from reasoner.engine.tables import Partition, Table, column_names, empty_table
 from reasoner.terms import KIND_BITS, Kind
-
-if TYPE_CHECKING:
-    from reasoner.engine.components import Integers
 
 _SET_NUMBER_KINDS = frozenset({Kind.SMALL_INTEGER})
 
@@ -23,14 +19,15 @@ def with_members_of(database: Database, partition: Partition, edges: Table) -> P
     kinds = edges.kinds[partition.ends[0]] | edges.kinds[partition.ends[1]]
     if partition.keys or Kind.SMALL_INTEGER in kinds:
         vertices = _number_ends(database, partition, edges, "row_number() OVER ()", "")
-        labels = _label(database, _numbered_edges(partition, edges, vertices))
+        labels = _label(database, _numbered_edges(partition, edges, vertices), edges.rows)
         *named, set_number = column_names(len(edges.kinds))
         name, rows = database.create(
             f"SELECT {', '.join(named)}, label AS {set_number} FROM {vertices} JOIN {labels} USING (vertex)"
         )
         database.drop(vertices, labels)
     else:
-        name, rows = _members_by_dictionary_row(database, f"SELECT {first} AS a, {second} AS b FROM {edges.sql}")
+        pairs = f"SELECT {first} AS a, {second} AS b FROM {edges.sql}"
+        name, rows = _members_by_dictionary_row(database, pairs, edges.rows)
     return _next_stage(partition, edges, name, rows)
 
 
@@ -44,7 +41,7 @@ def extend(database: Database, partition: Partition, edges: Table) -> tuple[Part
     (last,) = database.one(f"SELECT max({set_number}) FROM {members}")
     number = f"coalesce({set_number}, {last} + row_number() OVER ())"
     vertices = _number_ends(database, partition, edges, number, members)
-    labels = _label(database, _numbered_edges(partition, edges, vertices))
+    labels = _label(database, _numbered_edges(partition, edges, vertices), edges.rows)
     columns = ", ".join(named)
     database.execute(f"INSERT INTO {members} SELECT {columns}, vertex FROM {vertices} WHERE vertex > {last}")
     changed, changed_rows = database.create(
@@ -85,31 +82,21 @@ def _numbered_edges(partition: Partition, edges: Table, vertices: str) -> str:
     return f"SELECT a.vertex AS a, b.vertex AS b FROM {edges.sql} edge{joins}"
 
 
-def _label(database: Database, edges: str) -> str:
-    from reasoner.engine.components import components
+def _label(database: Database, edges: str, rows: int) -> str:
+    if database.executors:
+        return database.executors.components(edges)[0]
+    from reasoner.engine.labelling import labelled
 
-    ends = database.connection.execute(edges).fetchnumpy()
-    vertices, labels = components(ends["a"], ends["b"])
-    return _store(database, vertex=vertices, label=labels)[0]
+    return labelled(database, edges, rows, 0, ("vertex", "label"))[0]
 
 
-def _members_by_dictionary_row(database: Database, edges: str) -> tuple[str, int]:
+def _members_by_dictionary_row(database: Database, edges: str, rows: int) -> tuple[str, int]:
     """Dictionary rows are already small numbers, which spares the usual case a numbering and three joins."""
-    import numpy as np
+    if database.executors:
+        labels = _label(database, edges, rows)
+        members = database.create(f"SELECT vertex AS c0, label >> {KIND_BITS} AS c1 FROM {labels}")
+        database.drop(labels)
+        return members
+    from reasoner.engine.labelling import labelled
 
-    from reasoner.engine.components import components
-
-    ends = database.connection.execute(edges).fetchnumpy()
-    first, second = ends["a"] >> KIND_BITS, ends["b"] >> KIND_BITS
-    rows, labels = components(first, second)
-    ids = np.empty(rows[-1] + 1, dtype=np.int64)
-    ids[first], ids[second] = ends["a"], ends["b"]
-    return _store(database, c0=ids[rows], c1=labels)
-
-
-def _store(database: Database, **columns: "Integers") -> tuple[str, int]:
-    database.connection.register("arrays", columns)
-    try:
-        return database.create("FROM arrays")
-    finally:
-        database.connection.unregister("arrays")
+    return labelled(database, edges, rows, KIND_BITS, ("c0", "c1"))

@@ -131,8 +131,7 @@ class Relations(dict[str, Relation]):
         if growth := self._growth.get(predicate):
             new, origins = growth.table.grown_by(new), growth.facts + origins
         elif older := self._derived.get(predicate):
-            (last,) = self._database.one(f"SELECT max(rowid) FROM {older.sql}")
-            new = replace(new, sql=f"(FROM {older.sql} WHERE rowid > {last})")
+            new = replace(new, sql=self._database.later_rows(older.sql))
         self._growth[predicate] = Growth(new, origins)
 
     def _read_into_memory(self, predicate: str) -> None:
