@@ -67,6 +67,19 @@ def kind_of(term: str) -> Kind:
     return Kind.SMALL_INTEGER if re.fullmatch(_SMALL_INTEGER, term) else Kind.LITERAL
 
 
+def is_iri(term: str) -> bool:
+    return term.startswith("<") and not term.startswith("<<")
+
+
+def is_blank(term: str) -> bool:
+    return term.startswith("_:")
+
+
+def bare(term: str) -> str:
+    """An IRI without its brackets; any other term as it is."""
+    return term[1:-1] if is_iri(term) else term
+
+
 def small_integer_id(term: str) -> int | None:
     match = re.fullmatch(_SMALL_INTEGER, term)
     return (int(match[1]) << KIND_BITS) + Kind.SMALL_INTEGER if match else None

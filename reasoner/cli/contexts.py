@@ -34,21 +34,16 @@ def detect(
     workspace: options.Workspace = None,
 ) -> None:
     """Find the most specific contexts of each pair of instances, store them and save a run."""
-    from reasoner import runs
     from reasoner.cli.contexts_text import Wording
-    from reasoner.contexts import graphs, job
+    from reasoner.contexts import job
+    from reasoner.contexts.request import Request, search_rules, with_request
 
-    values = options.parameters(settings)
-    program = graphs.rulebook_for(None, rules or (), extra or (), values).program
-    for warning in program.warnings:
-        output.warn(warning.render())
+    given = options.warned_of(search_rules(options.rule_files(rules, extra), options.parameters(settings)))
     catalog = options.open_catalog(context, workspace, create=bool(inputs))
+    output.check_writable(destination)
     if inputs:
         loading.load_inputs(catalog, inputs, None, None, False, memory)
-    prefixes = runs.prefixes_for(program, catalog.prefixes())
-    target = graphs.iri_named(class_name, prefixes, "class")
-    properties = ([graphs.iri_named(name, prefixes, "property") for name in own or ()] for own in (unwanted, necessary))
-    rulebook = graphs.rulebook_for(target, rules or (), extra or (), values, *properties)
+    rulebook, target = with_request(catalog, given, Request(class_name, unwanted or (), necessary or ()))
     with output.progress("selecting classes") as progress:
         found = job.detect(catalog, rulebook, target, memory, progress)
     wording = Wording(found.prefixes)

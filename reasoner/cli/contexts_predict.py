@@ -41,25 +41,19 @@ def predict(
     workspace: options.Workspace = None,
 ) -> None:
     """Find the contexts in which identical things have the same measures. Exit status 1 if there is no such rule."""
-    from reasoner import runs
-    from reasoner.contexts.graphs import iri_named
     from reasoner.contexts.prediction import job
+    from reasoner.contexts.request import Request, search_rules, with_request
 
     is_piped = str(destination) == "-"
     if is_piped and (as_json or estimates):
         raise SamewiseError("the rules and the report cannot both go to standard output; give -o a file")
-    values = options.parameters(settings)
-    program = job.rulebook_for(None, rules or (), extra or (), values).program
-    for warning in program.warnings:
-        output.warn(warning.render())
+    files = options.rule_files(rules, extra)
+    given = options.warned_of(search_rules(files, options.parameters(settings), predicts=True))
     catalog = options.open_catalog(context, workspace, create=bool(inputs))
+    output.check_writable(destination)
     if inputs:
         loading.load_inputs(catalog, inputs, None, None, False, memory)
-    prefixes = runs.prefixes_for(program, catalog.prefixes())
-    target = iri_named(class_name, prefixes, "class")
-    named = ((unwanted, "property"), (necessary, "property"), (measure, "measure"))
-    terms = ([iri_named(name, prefixes, role) for name in own or ()] for own, role in named)
-    rulebook = job.rulebook_for(target, rules or (), extra or (), values, *terms)
+    rulebook, target = with_request(catalog, given, Request(class_name, unwanted or (), necessary or (), measure or ()))
     with output.progress("reading measures") as progress:
         found = job.predict(catalog, rulebook, target, bool(inputs), memory, progress)
         if destination and found.text:

@@ -1,13 +1,12 @@
 """The command `federate`."""
 
-import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated
 
 import typer
 
-from reasoner.cli import federate_text, network, options, output
+from reasoner.cli import federate_text, loading, network, options, output
 from reasoner.cli.query import text_of
 from reasoner.errors import SamewiseError
 
@@ -42,6 +41,7 @@ def federate(
     rules: options.Rules = None,
     extra: options.With = None,
     settings: options.Settings = None,
+    memory: loading.Memory = None,
     timeout: network.Timeout = None,
     allow_private: network.AllowPrivate = False,
     workspace: options.Workspace = None,
@@ -58,16 +58,16 @@ def federate(
     if audit is not None and audit.resolve() == (destination or Path("-")).resolve():
         raise SamewiseError("the audit and the results need different places; give `--audit FILE` or `-o FILE`")
     for place in (destination, audit):
-        _check_writable(place)
+        output.check_writable(place)
     client_settings = network.settings_from(timeout, allow_private)
-    mappings = read_mappings(mapping_files or ())
+    mappings = read_mappings(mapping_files or (), lambda message: output.warn(f"warning: {message}"))
     options.note_unused_copy(rules, extra)
     rulebook = rulebook_for_job(policy.PACK, rules or (), extra or (), options.parameters(settings))
     catalog = options.open_catalog(context, workspace, create=True)
     query = job.checked_query(text, catalog.prefixes())
     most = job.MOST_CANDIDATES if most_candidates is None else most_candidates
     with output.progress("starting") as progress:
-        outcome = job.federate(catalog, rulebook, query, urls, mappings, client_settings, most, progress)
+        outcome = job.federate(catalog, rulebook, query, urls, mappings, client_settings, most, memory, progress)
     with TemporaryDirectory(prefix="samewise-") as scratch:
         finished = Path(scratch, "result")
         write_results(outcome.columns, outcome.answered.rows, syntax, finished)
@@ -78,15 +78,3 @@ def federate(
         output.report_json(report, audit)
     elif audit is not None:
         output.report(federate_text.audit(report), audit)
-
-
-def _check_writable(place: Path | None) -> None:
-    """Before the endpoints are asked, which may take minutes."""
-    if place is None or str(place) == "-":
-        return
-    if place.is_dir():
-        raise SamewiseError(f"cannot write {place}: it is a folder")
-    if not place.parent.is_dir():
-        raise SamewiseError(f"cannot write {place}: there is no folder {place.parent}")
-    if not os.access(place if place.exists() else place.parent, os.W_OK):
-        raise SamewiseError(f"cannot write {place}: permission denied")

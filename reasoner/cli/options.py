@@ -11,6 +11,7 @@ from reasoner.store.location import workspace_path
 from reasoner.wording import counted
 
 if TYPE_CHECKING:
+    from reasoner.language.program import RuleFile
     from reasoner.language.rulebook import Rulebook
     from reasoner.store.catalog import Catalog, RunRecord
 
@@ -51,10 +52,22 @@ def latest_run(catalog: "Catalog") -> "RunRecord":
 
 
 def rulebook_from(rules: list[str] | None, extra: list[str] | None, settings: list[str] | None) -> "Rulebook":
-    from reasoner.language.rulebook import read_rulebook
+    from reasoner.language.rulebook import rulebook_of
+
+    return rulebook_of(rule_files(rules, extra), parameters(settings))
+
+
+def rule_files(rules: list[str] | None, extra: list[str] | None) -> "list[RuleFile]":
+    from reasoner.language.packs import find_rule_files
 
     note_unused_copy(rules, extra)
-    return read_rulebook(rules or (), extra or (), parameters(settings))
+    return find_rule_files(rules or (), extra or ())
+
+
+def warned_of(rulebook: "Rulebook") -> "Rulebook":
+    for warning in rulebook.program.warnings:
+        output.warn(warning.render())
+    return rulebook
 
 
 def note_unused_copy(rules: list[str] | None, extra: list[str] | None) -> None:

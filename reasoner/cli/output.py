@@ -37,6 +37,18 @@ def report_json(value: object, output: Path | None = None) -> None:
     report(json.dumps(value, indent=2, ensure_ascii=False), output)
 
 
+def check_writable(place: Path | None) -> None:
+    """For use before work that may take minutes."""
+    if place is None or str(place) == "-":
+        return
+    if place.is_dir():
+        raise SamewiseError(f"cannot write {place}: it is a folder")
+    if not place.parent.is_dir():
+        raise SamewiseError(f"cannot write {place}: there is no folder {place.parent}")
+    if not os.access(place if place.exists() else place.parent, os.W_OK):
+        raise SamewiseError(f"cannot write {place}: permission denied")
+
+
 def deliver(finished: Path, output: Path | None) -> None:
     """Results are written aside first, so a query that fails leaves an older file untouched."""
     with finished.open("rb") as source, _destination(output) as file:

@@ -5,10 +5,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from reasoner.contexts import detection, graphs, job
-from reasoner.contexts.known import aliases_among, bare, entry_rows, known_in, shared_by
+from reasoner.contexts.known import aliases_among, entry_rows, known_in, shared_by
 from reasoner.contexts.model import Context, Graph
+from reasoner.contexts.request import Request, search_rules, with_request
 from reasoner.engine.saved import SavedRun
+from reasoner.language.prefixes import shorten
 from reasoner.store.catalog import Catalog
+from reasoner.terms import bare
 
 Statement = tuple[str, str, str]
 
@@ -50,7 +53,9 @@ def explain_pair(catalog: Catalog, run: SavedRun, a: str, b: str, progress: Call
 def _graph(catalog: Catalog, run: SavedRun, pair: Sequence[str], progress: Callable[[str], None]) -> Graph:
     if "context_statement" in run.program.arities:
         return graphs.graph_of(run)
-    rulebook = graphs.rulebook_for(job.detected_class(run, pair), ["context_search"], (), {})
+    rulebook = search_rules([], {})
+    if target := job.detected_class(run, pair):
+        rulebook, _ = with_request(catalog, rulebook, Request(shorten(target, {})))
     with job.data_run(catalog, rulebook, None, progress) as data:
         return graphs.graph_of(data)
 

@@ -9,18 +9,20 @@ from typing import Any
 
 from reasoner import runs
 from reasoner.contexts import detection, exchange, graphs
-from reasoner.contexts.known import bare, entry_rows
+from reasoner.contexts.known import entry_rows
 from reasoner.contexts.model import ANY, Detection, Graph, Incomplete, SearchLimits, context_id
+from reasoner.contexts.request import SEARCH_PACK
 from reasoner.engine.limits import Limits
 from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
 from reasoner.language.diagnostics import nearest
+from reasoner.language.jobs import PackSettings
 from reasoner.language.prefixes import shorten
 from reasoner.language.rulebook import Rulebook
 from reasoner.results.texts import facts_of
 from reasoner.store import loading
 from reasoner.store.catalog import Catalog
-from reasoner.terms import split_literal
+from reasoner.terms import bare, split_literal
 from reasoner.wording import counted
 
 _LOCATION = "contexts detect"
@@ -49,13 +51,14 @@ def detect(
     catalog: Catalog, rulebook: Rulebook, target_class: str, memory: str | None, progress: Callable[[str], None]
 ) -> Outcome:
     prefixes = runs.prefixes_for(rulebook.program, catalog.prefixes())
+    given = PackSettings(SEARCH_PACK, rulebook.program.parameters)
     with data_run(catalog, rulebook, memory, progress) as run:
-        limits = SearchLimits(graphs.limit_of(run, "max_search_steps"), graphs.limit_of(run, "max_total_steps"))
+        limits = SearchLimits(given.count("max_search_steps"), given.count("max_total_steps"))
         targets = graphs.targets_of(run)
         if not targets:
             hint = _hint(target_class, (own for _, own in facts_of(run, "context_instance", 2)), prefixes)
             raise SamewiseError(f"{shorten(target_class, prefixes)} has no instances; {hint or 'nothing has a class'}")
-        if len(targets) > (most := graphs.limit_of(run, "max_instances")):
+        if len(targets) > (most := given.count("max_instances")):
             raise SamewiseError(
                 f"{shorten(target_class, prefixes)} has {len(targets):,} instances, which make "
                 f"{counted(comb(len(targets), 2), 'pair')}; choose a narrower class, "

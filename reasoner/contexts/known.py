@@ -11,7 +11,7 @@ from reasoner.engine.saved import SavedRun
 from reasoner.engine.tables import Partition
 from reasoner.errors import SamewiseError
 from reasoner.results.texts import facts_of
-from reasoner.terms import Kind, kind_of
+from reasoner.terms import bare
 
 
 @dataclass(frozen=True)
@@ -96,10 +96,6 @@ def listing(run: SavedRun) -> list[dict[str, Any]]:
         }
         for name in known.names
     ]
-
-
-def bare(term: str) -> str:
-    return term[1:-1] if kind_of(term) == Kind.IRI else term
 
 
 def entry_rows(entries: Iterable[Entry]) -> list[list[str | None]]:

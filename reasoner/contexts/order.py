@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from reasoner.contexts.known import Known, aliases_among, bare, entry_rows, group_sizes, members, read, shared_by
+from reasoner.contexts.known import Known, aliases_among, entry_rows, group_sizes, members, read, shared_by
 from reasoner.engine.database import sql_integers
 from reasoner.engine.saved import SavedRun
 from reasoner.results.descriptions import label_text, labelling
 from reasoner.results.texts import with_texts
+from reasoner.terms import bare
 
 _SAMPLE_PAIRS = 3
 _LABELS = ("<http://www.w3.org/2004/02/skos/core#prefLabel>", "<http://www.w3.org/2000/01/rdf-schema#label>")

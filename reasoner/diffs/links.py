@@ -2,11 +2,11 @@
 
 from typing import Any, NamedTuple
 
-from reasoner.diffs.sides import Sides, accepting_relations
+from reasoner.diffs.sides import Sides
 from reasoner.diffs.sources import trace_sources
 from reasoner.engine.provenance import SQL_ORIGIN
 from reasoner.engine.saved import SavedRun
-from reasoner.proofs.audit import create_audit, origins_table
+from reasoner.proofs.audit import accepting_relations, create_audit, origins_table
 from reasoner.results.texts import sql_bare
 from reasoner.terms import sql_text
 

@@ -11,6 +11,7 @@ from reasoner.engine.database import sql_parquet, sql_union
 from reasoner.engine.dictionary import ADDED_FILE, INHERITED_FILE
 from reasoner.engine.saved import SavedRun
 from reasoner.engine.tables import Partition, empty_table
+from reasoner.proofs.audit import accepting_relations
 from reasoner.results.sets import members, preferred_names
 from reasoner.runs import OpenRun
 
@@ -84,10 +85,6 @@ class Sides:
             renumbered(sets, "c0"),
             renumbered(preferred_names(old.saved), "c0"),
         )
-
-
-def accepting_relations(run: SavedRun) -> list[str]:
-    return [name for name in ("accepted", "same") if run.program.arities.get(name) == 2]
 
 
 def _links(run: SavedRun) -> str:

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from reasoner.federation.job import Outcome
-from reasoner.federation.model import Addition
+from reasoner.federation.model import Addition, Visit
 
 
 def report(outcome: Outcome) -> dict[str, Any]:
@@ -18,10 +18,7 @@ def report(outcome: Outcome) -> dict[str, Any]:
         "added_answers": len(answered.added),
         "added_statements": len(answered.additions),
         "notices": list(outcome.notices),
-        "sources": [
-            asdict(visit) | {"profile_requests": outcome.profile_requests.get(visit.source, 0)}
-            for visit in outcome.visits
-        ],
+        "sources": [_source(outcome, visit) for visit in outcome.visits],
         "correspondences": [asdict(item) for item in outcome.correspondences],
         "added": [
             {
@@ -32,6 +29,14 @@ def report(outcome: Outcome) -> dict[str, Any]:
             for item in answered.added
         ],
         "other_additions": [_addition(each) for each in answered.additions if each.statement not in used],
+    }
+
+
+def _source(outcome: Outcome, visit: Visit) -> dict[str, Any]:
+    return asdict(visit) | {
+        "requests": outcome.requests.get(visit.source, 0),
+        "added": sum(addition.source == visit.source for addition in outcome.answered.additions),
+        "profile_requests": outcome.profile_requests.get(visit.source, 0),
     }
 
 

@@ -5,7 +5,7 @@ So the additions depend on the sources' data and the rules, and not on what else
 """
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
@@ -15,11 +15,13 @@ from fetchers.web.model import Endpoint, Statement
 from reasoner.federation import policy
 from reasoner.federation.completion_asking import Sources, Work
 from reasoner.federation.completion_naming import Names
-from reasoner.federation.completion_routes import Routes, wants_of
+from reasoner.federation.completion_routes import Routes, wants_of, why_irrelevant
 from reasoner.federation.links import Links
 from reasoner.federation.model import Addition, Gap, Need, Profile, Route, Visit
+from reasoner.language.jobs import PackSettings
 from reasoner.language.rulebook import Rulebook
 from reasoner.store.catalog import Catalog
+from reasoner.terms import is_iri
 
 
 @dataclass
@@ -59,15 +61,17 @@ class Completer:
         self._sources = Sources(client, endpoints, self._links)
         self._names = Names(first, self._sources, self._links)
         self.routes = Routes(first, lambda new: policy.plan(catalog, rulebook, profiles, mappings, first, new, memory))
+        self.link_properties = self._links.identifying
+        guesses = PackSettings(policy.PACK, rulebook.program.parameters).is_on("ask_by_namespace")
         self._namespaces = {
-            profile.source: {_namespace(subject) for subject, _, _ in profile.statements} for profile in profiles
+            profile.source: {_namespace(subject) for subject, _, _ in profile.statements}
+            for profile in profiles
+            if guesses
         }
-        classes: list[str | None] = [None]
         for profile in profiles:
             if profile.source == first:
                 self._names.learn(profile.statements)
-                classes += [item.iri for item in profile.classes]
-        self._classes, self._wanted = set(classes), set(wanted)
+        self._wanted = set(wanted)
         self._needs: dict[tuple[frozenset[str], str], Need] = {}
         self._fillings: dict[tuple[str, str], _Filling] = {}
         self._subjects: defaultdict[str, set[str]] = defaultdict(set)
@@ -80,8 +84,7 @@ class Completer:
             return []
         # A class that the profile left out is planned for all properties at once.
         wants = {want for gap in gaps for want in wants_of(gap)}
-        self._classes.update(name for name, _ in wants)
-        self.routes.prepare(wants.union(product(self._classes, self._wanted)))
+        self.routes.prepare(wants.union(product({name for name, _ in wants}, self._wanted)))
         keys = dict.fromkeys((gap.subject, gap.property) for gap in gaps)
         new = [gap for gap in gaps if self._admit(gap)]
         if new:
@@ -95,7 +98,7 @@ class Completer:
 
     def visits(self) -> list[Visit]:
         """For every source. The first is only asked for links, and for its own IRIs."""
-        sources, added = self._sources, Counter(addition.source for addition in self.additions())
+        sources = self._sources
         visits = []
         for url in self._urls:
             if url in sources.errors:
@@ -105,9 +108,7 @@ class Completer:
             else:
                 status, reason = "skipped", self._why_skipped(url)
             queries = tuple(dict.fromkeys(sources.queries[url]))
-            visits.append(
-                Visit(url, status, reason, len(self._subjects[url]), sources.requests[url], added[url], queries)
-            )
+            visits.append(Visit(url, status, reason, len(self._subjects[url]), queries))
         return visits
 
     def _why_skipped(self, url: str) -> str:
@@ -118,8 +119,7 @@ class Completer:
             return "better-ranked sources completed every subject"
         if any(map(is_relevant, self._needs.values())):
             return "the first source leaves no subject incomplete that has an IRI"
-        reasons = {need.irrelevant[url] for need in self._needs.values() if url in need.irrelevant}
-        return "; ".join(sorted(reasons)) or "the query has nothing to complete"
+        return why_irrelevant(self._needs.values(), url) or "the query has nothing to complete"
 
     def _admit(self, gap: Gap) -> bool:
         """Whether the gap is new, and can and should be filled."""
@@ -128,7 +128,7 @@ class Completer:
         if kind not in self._needs:
             self._needs[kind] = self.routes.need_of(gap)
         need, key = self._needs[kind], (gap.subject, gap.property)
-        if key in self._fillings or len(gap.values) >= need.expected or not _is_iri(gap.subject):
+        if key in self._fillings or len(gap.values) >= need.expected or not is_iri(gap.subject):
             return False
         self._fillings[key] = _Filling(gap, need)
         return True
@@ -139,7 +139,7 @@ class Completer:
         while True:
             if self._fill_all(fillings):
                 continue
-            values = {value for filling in fillings for value, _, _ in filling.candidates if _is_iri(value)}
+            values = {value for filling in fillings for value, _, _ in filling.candidates if is_iri(value)}
             if work := self._links_to_check(fillings):
                 self._fetch(work)
             elif not self._names.probe(values):
@@ -173,7 +173,7 @@ class Completer:
             offers = list(self._offers(gap.subject, route))
             for alias, value, original in offers:
                 filling.candidates.append((value, alias, route))
-                name = self._names.of(value, values) if _is_iri(value) else value
+                name = self._names.of(value, values) if is_iri(value) else value
                 if name not in values:
                     values.add(name)
                     links = self._links.path(gap.subject, alias), self._links.path(value, name)
@@ -212,7 +212,7 @@ class Completer:
 
     def _offers(self, subject: str, route: Route) -> Iterator[tuple[str, str, Statement]]:
         """Each value that the source has, between the alias that has it and the statement."""
-        for alias in filter(_is_iri, self._links.aliases(subject)):
+        for alias in filter(is_iri, self._links.aliases(subject)):
             for statement in sorted(self._sources.statements(route.source, alias)):
                 owner, property, value = statement[::-1] if route.inverse else statement
                 if owner == alias and property == route.property:
@@ -224,7 +224,7 @@ class Completer:
         for filling in fillings:
             for value, alias, route in filling.candidates:
                 steps[len(self._urls)].add((self._first, alias))
-                if _is_iri(value) and not self._names.is_own(value):
+                if is_iri(value) and not self._names.is_own(value):
                     for step, source in enumerate([route.source, *reversed(self.routes.approach(route))]):
                         steps[step].add((source, value))
                     steps[len(self._urls)].add((self._first, value))
@@ -236,10 +236,6 @@ class Completer:
             if work:
                 break
         return work
-
-
-def _is_iri(term: str) -> bool:
-    return term.startswith("<") and not term.startswith("<<")
 
 
 def _namespace(term: str) -> str:

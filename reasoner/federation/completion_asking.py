@@ -8,8 +8,8 @@ from fetchers.web import queries
 from fetchers.web.client import Client
 from fetchers.web.model import Answer, Endpoint, Question, Statement
 from fetchers.web.terms import SAFE_IRI
-from reasoner.federation.gathering_blanks import is_blank
 from reasoner.federation.links import Links
+from reasoner.terms import is_blank
 
 
 @dataclass

@@ -43,3 +43,7 @@ class Routes:
 
 def wants_of(gap: Gap) -> list[Want]:
     return [(name, gap.property) for name in sorted(gap.classes)] or [(None, gap.property)]
+
+
+def why_irrelevant(needs: Iterable[Need], source: str) -> str:
+    return "; ".join(sorted({need.irrelevant[source] for need in needs if source in need.irrelevant}))

@@ -10,7 +10,7 @@ import pyoxigraph as ox
 
 from reasoner.federation.gathering_contexts import Context, depends_on_left
 from reasoner.federation.gathering_paths import fetch_path, fetch_whole_path
-from reasoner.federation.gathering_source import Direction, FirstSource, is_iri
+from reasoner.federation.gathering_source import Direction, FirstSource
 from reasoner.federation.model import Addition, Gap
 from reasoner.federation.profiling_classes import UNTYPED
 from reasoner.federation.query_patterns import (
@@ -29,7 +29,7 @@ from reasoner.federation.query_patterns import (
 )
 from reasoner.federation.query_reading import rows_of
 from reasoner.sparql.texts import quads_of
-from reasoner.terms import RDF_TYPE
+from reasoner.terms import RDF_TYPE, is_iri
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,8 @@ class Offer:
     sizes: Mapping[str, int] = field(default_factory=dict)
     # The most subjects to examine only because they might come to match a pattern.
     most_candidates: int = 0
+    # A subject that has only these may be another source's IRI, and is no candidate.
+    link_properties: Collection[str] = ()
 
     def is_small(self, *terms: str) -> bool:
         return all(self.sizes.get(term, 0) <= self.most_candidates for term in terms)
@@ -196,7 +198,7 @@ class Gatherer:
             self._source.fetch_all(other)
             found |= self._subjects(f"?s {other} ?o")
         if UNTYPED in offer.classes[property]:
-            if (untyped := self._source.untyped(offer.most_candidates)) is None:
+            if (untyped := self._source.untyped(offer.most_candidates, offer.link_properties)) is None:
                 self.narrowed[triple.text.removesuffix(" .")] = None
             found.update(untyped or ())
         self._source.fetch("to", RDF_TYPE, offer.classes[property])

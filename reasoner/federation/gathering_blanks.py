@@ -13,13 +13,10 @@ from fetchers.errors import FetchError
 from fetchers.web.client import Client
 from fetchers.web.model import Endpoint
 from reasoner.sparql.texts import quads_of
+from reasoner.terms import is_blank
 
 # Beyond this, as along an RDF list, one branch takes every blank node that has the property.
 _LONGEST_WAY = 3
-
-
-def is_blank(term: str) -> bool:
-    return term.startswith("_:")
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,11 @@ import pyoxigraph as ox
 from fetchers.errors import FetchError
 from fetchers.web.client import Client
 from fetchers.web.model import Answer, Endpoint, Question, Statement
-from reasoner.federation.gathering_blanks import BlankStatements, is_blank
+from reasoner.federation.gathering_blanks import BlankStatements
 from reasoner.sparql.texts import may_be_respelt, quads_of, stored_forms
-from reasoner.terms import OWL_SAME_AS
+from reasoner.terms import is_blank, is_iri
 
 Direction = Literal["from", "to"]
-
-# The subject of a mere link may be another source's IRI.
-_UNTYPED = f"?s ?p ?o OPTIONAL {{ ?s a ?class }} FILTER(!BOUND(?class) && isIRI(?s) && ?p != {OWL_SAME_AS})"
 
 
 class FirstSource:
@@ -72,16 +69,18 @@ class FirstSource:
         if self._keep([(s, p, o) for s, p, o in statements if is_iri(s) or is_blank(s)]):
             self._blanks.want("from", property, ())
 
-    def untyped(self, most: int) -> Collection[str] | None:
-        """The subjects that it describes without giving a class. None if there are more than `most`."""
+    def untyped(self, most: int, link_properties: Collection[str]) -> Collection[str] | None:
+        """The subjects that it gives more than links, but no class. None if there are more than `most`."""
         if most not in self._untyped:
+            tests = ["!BOUND(?class)", "isIRI(?s)", *(f"?p != {name}" for name in sorted(link_properties))]
+            pattern = f"?s ?p ?o OPTIONAL {{ ?s a ?class }} FILTER({' && '.join(tests)})"
             rows: list[tuple[str, ...]] = []
             try:
                 # Paging sorts them all, which a large endpoint cannot.
-                if self._client.select(self._endpoint, f"SELECT DISTINCT ?s {{ {_UNTYPED} }} LIMIT 1 OFFSET {most}"):
+                if self._client.select(self._endpoint, f"SELECT DISTINCT ?s {{ {pattern} }} LIMIT 1 OFFSET {most}"):
                     self._untyped[most] = None
                 else:
-                    self._client.select_all(self._endpoint, ["s"], _UNTYPED, rows.extend)
+                    self._client.select_all(self._endpoint, ["s"], pattern, rows.extend)
             except FetchError as error:
                 self.problems.append(str(error).removeprefix(f"{self._endpoint.url}: "))
             self._untyped.setdefault(most, [subject for (subject,) in rows])
@@ -114,7 +113,3 @@ class FirstSource:
         self.store.extend(quads_of(named))
         self.note_spellings(o for _, _, o in statements)
         return blank
-
-
-def is_iri(term: str) -> bool:
-    return term.startswith("<") and not term.startswith("<<")

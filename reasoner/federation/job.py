@@ -10,9 +10,12 @@ from fetchers.web.model import Endpoint, Settings, Statement
 from reasoner.errors import SamewiseError
 from reasoner.federation import profiles
 from reasoner.federation.completion import Completer
+from reasoner.federation.completion_offer import offer_of
+from reasoner.federation.completion_routes import why_irrelevant
 from reasoner.federation.gathering import Offer
 from reasoner.federation.gathering_source import FirstSource
-from reasoner.federation.model import Addition, Correspondence, Gap, Profile, Visit
+from reasoner.federation.links_judging import able_to_link
+from reasoner.federation.model import Correspondence, Profile, Visit
 from reasoner.federation.query_answering import Answered, answer
 from reasoner.federation.query_patterns import Path, is_variable, triples_in
 from reasoner.federation.query_reading import ReadQuery, read_query
@@ -32,8 +35,10 @@ class Outcome:
     columns: Sequence[str]
     answered: Answered
     notices: Sequence[str]
-    # One for each endpoint, in their order. Requests for profiles are counted apart.
+    # One for each endpoint, in their order.
     visits: Sequence[Visit]
+    # By URL. Those for profiles are counted apart.
+    requests: Mapping[str, int]
     profile_requests: Mapping[str, int]
     correspondences: Sequence[Correspondence]
 
@@ -54,6 +59,7 @@ def federate(
     mappings: Collection[Statement],
     settings: Settings,
     most_candidates: int = MOST_CANDIDATES,
+    memory: str | None = None,
     progress: Callable[[str], None] = lambda _: None,
 ) -> Outcome:
     """The rulebook is `rulebook_for_job(policy.PACK, ...)`. Only profiles are stored in the workspace."""
@@ -67,15 +73,17 @@ def federate(
     with Client(settings) as client:
         try:
             if properties and len(endpoints) > 1:
-                known, failures = profiles.obtained(catalog, client, endpoints, progress)
+                known, failures = profiles.obtained(
+                    catalog, client, endpoints, progress, rulebook=able_to_link(rulebook), memory=memory
+                )
             profile_requests = Counter(client.requests)
             profiled = {profile.source for profile in known}
             offer, completer = Offer(), None
             if first.url in profiled and len(profiled) > 1:
                 progress("choosing sources")
                 usable = [endpoint for endpoint in endpoints if endpoint.url in profiled]
-                completer = Completer(catalog, rulebook, client, usable, known, mappings, None, progress, properties)
-                offer = _offer(completer, known[0], properties, most_candidates)
+                completer = Completer(catalog, rulebook, client, usable, known, mappings, memory, progress, properties)
+                offer = offer_of(completer, known[0], properties, most_candidates)
             progress(f"asking {first.url}")
             answered, problem = _answer(client, first, query, offer)
         finally:
@@ -85,15 +93,13 @@ def federate(
     visits = []
     for endpoint in endpoints:
         url, is_first = endpoint.url, endpoint is first
-        visit = visited.get(url, Visit(url, "asked" if is_first else "skipped", "" if is_first else idle, 0, 0, 0, ()))
+        visit = visited.get(url, Visit(url, "asked" if is_first else "skipped", "" if is_first else idle, 0, ()))
         if completer and not is_first and not offer.classes:
-            visit = replace(visit, reason=_why_irrelevant(completer, url) or visit.reason)
+            visit = replace(visit, reason=why_irrelevant(completer.routes.needs.values(), url) or visit.reason)
         # An earlier profile is no substitute, since it lacks the links that were being looked for.
         if fault := (is_first and problem) or failures.get(url):
             visit = replace(visit, status="failed", reason=fault)
-        # Without those that only respell a value of the first source.
-        added = sum(addition.source == url for addition in answered.additions)
-        visits.append(replace(visit, requests=client.requests[url] - profile_requests[url], added=added))
+        visits.append(visit)
     notices = _notices(query, answered, offer, properties if completer else ()) if len(endpoints) > 1 else []
     notices += (
         f"the profile of {profile.source} may hide some gaps: {'; '.join(profile.notes)} (`profiles make` renews it)"
@@ -103,28 +109,8 @@ def federate(
     correspondences = completer.routes.correspondences if completer else []
     if completer and mappings and not _uses_any(mappings, correspondences):
         notices.append("--mappings adds no correspondence between the first source and another")
-    return Outcome(query.columns, answered, notices, visits, dict(profile_requests), correspondences)
-
-
-def _offer(completer: Completer, profile: Profile, properties: Sequence[str], most_candidates: int) -> Offer:
-    names = [None, *(kind.iri for kind in profile.classes)]
-    completer.routes.prepare((name, property) for name in names for property in properties)
-    classes: dict[str, set[str]] = {}
-    for (name, property), need in completer.routes.needs.items():
-        if need.routes:
-            classes.setdefault(property, set()).update([name] if name else [])
-    sizes = {kind.iri: kind.instances for kind in profile.classes}
-    for kind in profile.classes:
-        for item in kind.properties:
-            # Classes overlap, so the largest is a better guess than their sum.
-            having = kind.instances * sum(item.multiplicities.values()) // max(kind.sampled, 1)
-            sizes[item.iri] = max(sizes.get(item.iri, 0), having)
-
-    def complete(gaps: list[Gap]) -> list[Addition]:
-        completer.complete(gaps)
-        return completer.additions()
-
-    return Offer(complete, classes, sizes, most_candidates)
+    requests = Counter(client.requests) - profile_requests
+    return Outcome(query.columns, answered, notices, visits, requests, profile_requests, correspondences)
 
 
 def _uses_any(mappings: Collection[Statement], correspondences: Sequence[Correspondence]) -> bool:
@@ -134,12 +120,6 @@ def _uses_any(mappings: Collection[Statement], correspondences: Sequence[Corresp
         not item.proposed if item.term in ends else item.other in ends
         for item in correspondences
         if item.term != item.other
-    )
-
-
-def _why_irrelevant(completer: Completer, url: str) -> str:
-    return "; ".join(
-        sorted({need.irrelevant[url] for need in completer.routes.needs.values() if url in need.irrelevant})
     )
 
 

@@ -18,10 +18,10 @@ Link = tuple[str, str, str]
 
 class Links:
     def __init__(self, catalog: Catalog, rulebook: Rulebook, memory: str | None) -> None:
-        self._identifying = _declared(rulebook, "federation_link_property")
+        self.identifying = _declared(rulebook, "federation_link_property")
         # All that is fetched for the rules to judge.
-        self.properties = self._identifying | _declared(rulebook, "federation_link_evidence")
-        self._judge = Judge(catalog, rulebook, self._identifying, memory)
+        self.properties = self.identifying | _declared(rulebook, "federation_link_evidence")
+        self._judge = Judge(catalog, rulebook, self.identifying, memory)
         self._fetched: defaultdict[Statement, set[str]] = defaultdict(set)
         self._stated: set[Pair] = set()
         self._has_news = False
@@ -36,7 +36,7 @@ class Links:
             return
         self._fetched[statement].add(source)
         self._has_news = True
-        if predicate in self._identifying and not b.startswith('"'):
+        if predicate in self.identifying and not b.startswith('"'):
             self._stated.add((a, b))
             self._believe({(a, b): source})
 

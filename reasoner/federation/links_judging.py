@@ -44,7 +44,7 @@ class Judge:
         self, catalog: Catalog, rulebook: Rulebook, link_properties: Collection[str], memory: str | None
     ) -> None:
         self._catalog = catalog
-        self._rulebook = _able_to_link(rulebook)
+        self._rulebook = able_to_link(rulebook)
         self._link_properties = link_properties
         self._memory = memory
         self._run = catalog.latest_run()
@@ -56,7 +56,7 @@ class Judge:
         recalled = Recalled()
         if self._run is None or not terms:
             return recalled
-        with runs.opened(self._run) as opened:
+        with runs.opened(self._run, self._memory) as opened:
             run = opened.saved
             near = _sets_of(run, terms)
             # Verdicts are read afresh, since they may have been withdrawn.
@@ -112,7 +112,7 @@ class Judge:
         return [_Accepted(*row) for row in sorted(run.database.all(with_texts(query, ["c0", "c1"])))]
 
 
-def _able_to_link(rulebook: Rulebook) -> Rulebook:
+def able_to_link(rulebook: Rulebook) -> Rulebook:
     """`--rules federation.dl` replaces the policy, and says nothing of identity."""
     if any(rule.head.predicate == "same" for rule in rulebook.program.rules):
         return rulebook

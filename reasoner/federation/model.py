@@ -83,8 +83,6 @@ class Visit:
     status: str  # asked, skipped or failed
     reason: str
     subjects: int
-    requests: int
-    added: int
     queries: Sequence[str]
 
 

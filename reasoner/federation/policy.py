@@ -48,7 +48,7 @@ def plan(
         "federation_first": [(literal(first_source),)],
         "federation_wanted": sorted({(kind or _ANY_CLASS, name) for kind, name in wanted}),
         "federation_mapping": sorted(mappings),
-        "federation_run_set": _sets_of_latest_run(catalog, profiles),
+        "federation_run_set": _sets_of_latest_run(catalog, profiles, memory),
     }
     with runs.drafted(catalog, rulebook, facts, memory, Limits(), lambda _: None) as draft:
         return Plan(_needs(draft.saved, wanted, {item.source for item in profiles}), _correspondences(draft.saved))
@@ -74,12 +74,12 @@ def _profile_facts(profiles: Sequence[Profile]) -> dict[str, Collection[Sequence
     return dict(facts)
 
 
-def _sets_of_latest_run(catalog: Catalog, profiles: Sequence[Profile]) -> list[tuple[str, str]]:
+def _sets_of_latest_run(catalog: Catalog, profiles: Sequence[Profile], memory: str | None) -> list[tuple[str, str]]:
     record = catalog.latest_run()
     if record is None:
         return []
     sampled = {term for profile in profiles for s, _, o in profile.statements for term in (s, o)}
-    with runs.opened(record) as run:
+    with runs.opened(record, memory) as run:
         return [
             (term, _integer(number))
             for number, iris in enumerate(identity_sets(run.saved))

@@ -15,6 +15,7 @@ from reasoner.federation.profiling_links import Linking
 from reasoner.federation.profiling_reader import Reader, reason
 from reasoner.federation.profiling_sets import WorkspaceSets
 from reasoner.federation.profiling_settings import Sampling, read_sampling
+from reasoner.language.rulebook import Rulebook
 from reasoner.store.catalog import Catalog, timestamp
 from reasoner.store.endpoints import EndpointRegistry
 
@@ -30,13 +31,15 @@ def obtained(
     progress: Callable[[str], None] = lambda _: None,
     refresh: bool = False,
     sampling: Sampling | None = None,
+    rulebook: Rulebook | None = None,
+    memory: str | None = None,
 ) -> tuple[list[Profile], dict[str, str]]:
     """The profiles, in the order of the endpoints, and by URL why a source failed.
 
     A source that failed still has its profile if an earlier call made one. A cached profile keeps its classes unless
     `refresh`; its links are found again when it meets a new partner or the workspace's identity sets have changed.
     """
-    store, sets = ProfileStore(catalog), WorkspaceSets(catalog)
+    store, sets = ProfileStore(catalog), WorkspaceSets(catalog, rulebook, memory)
     by_url = {endpoint.url: endpoint for endpoint in endpoints}
     cached = {url: entry for url, entry in store.entries().items() if url in by_url}
     profiles = {url: entry.profile for url, entry in cached.items()}

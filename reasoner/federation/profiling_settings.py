@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from pathlib import Path
 from types import MappingProxyType
 
 from fetchers.web.terms import SAFE_IRI
 from reasoner.errors import SamewiseError
+from reasoner.language.jobs import PackSettings, with_pack
 from reasoner.language.packs import find_rule_files
 from reasoner.language.program import Program, read_program
 from reasoner.language.syntax import Constant
-from reasoner.terms import Kind, kind_of, split_literal
+from reasoner.terms import split_literal
 
 PACK = "profiles"
 
@@ -36,18 +36,15 @@ class Sampling:
 
 
 def read_sampling(extra: Sequence[str] = (), settings: Mapping[str, str] = MappingProxyType({})) -> Sampling:
-    """A file that is named like the pack takes its place."""
-    files = find_rule_files(extra, ()) if extra else []
-    if not any(Path(file.name).stem == PACK for file in files):
-        files += find_rule_files([PACK], ())
-    program = read_program(files, settings)
+    program = read_program(with_pack(find_rule_files(extra, ()) if extra else [], PACK), settings)
+    given = PackSettings(PACK, program.parameters)
     namespaces = _facts(program, "ignored_namespace")
     return Sampling(
         tuple(split_literal(term).lexical if term.startswith('"') else term[1:-1] for term in namespaces),
         _properties(program, "instance_property"),
         _properties(program, "identity_property"),
         _properties(program, "vocabulary_property"),
-        *(_count(program, field.name) for field in fields(Sampling) if field.type is int),
+        *(given.count(field.name) for field in fields(Sampling) if field.type is int),
     )
 
 
@@ -67,13 +64,3 @@ def _properties(program: Program, predicate: str) -> tuple[str, ...]:
         if not SAFE_IRI.fullmatch(term):
             raise SamewiseError(f"`{predicate}` takes the IRI of a property, not {term}")
     return tuple(terms)
-
-
-def _count(program: Program, name: str) -> int:
-    if name not in program.parameters:
-        raise SamewiseError(f"your {PACK}.dl lacks the parameter ${name}")
-    term = program.parameters[name]
-    text = split_literal(term).lexical if term.startswith('"') else term
-    if kind_of(term) is not Kind.SMALL_INTEGER or int(text) < 1:
-        raise SamewiseError(f"${name} takes a whole number from 1 up, not {text}")
-    return int(text)

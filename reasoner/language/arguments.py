@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterator, Mapping
 
+from reasoner.errors import SamewiseError
 from reasoner.language.diagnostics import Diagnostic, RuleError, fail, nearest
 from reasoner.language.prefixes import Namespaces, predicate_named
 from reasoner.language.syntax import Atom, Constant, Span
 from reasoner.language.term_parser import TermParser
 from reasoner.language.tokens import NAME, PREFIX, SCHEME, STRING, TokenizedText
+from reasoner.terms import is_iri
 
 # Without `//`, only a known scheme can be told from a misspelt prefix.
 _SCHEMES = ("ark", "data", "did", "doi", "file", "geo", "hdl", "info", "mailto", "news", "tag", "tel", "urn", "uuid")
@@ -33,6 +35,13 @@ def parse_term(text: str, prefixes: Mapping[str, str]) -> str:
     if text.startswith("?") or text == "_":
         raise fail(f"expected a constant, found the variable `{text}`", _span(text), _TERM_HINT)
     return parse_constant(text, namespaces)
+
+
+def parse_iri(text: str, prefixes: Mapping[str, str], role: str) -> str:
+    term = parse_term(text, prefixes)
+    if not is_iri(term):
+        raise SamewiseError(f"a {role} is an IRI, and {text} is none")
+    return term
 
 
 def parse_fact(text: str, prefixes: Mapping[str, str]) -> Atom:

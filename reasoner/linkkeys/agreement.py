@@ -13,10 +13,7 @@ from reasoner.linkkeys.formats.wording import path_text
 from reasoner.linkkeys.model import RESOURCE, Condition
 
 MOST_CONDITIONS = 63
-LEAST_LIFT = 0.03
 _SMALLEST_SAMPLE = 100
-_RARE_VALUE_PAIRS = 9
-_IS_RARE = f"left_ * right_ <= {_RARE_VALUE_PAIRS}"
 _MOST_SEEDS = 5_000
 
 
@@ -109,12 +106,14 @@ def _trusted_seeds(data: Data, left: Index, right: Index, found: str) -> str:
     """Not by running numbers that agree by accident, unless there is nothing else to go by."""
 
     def lifts_among(counter: counters.FieldPair) -> dict[counters.FieldPair, float]:
-        own = _seeds(data, left, right, found, f"{_IS_RARE} AND {counters.sql_fields_among([counter])}")
+        own = _seeds(data, left, right, found, f"{_sql_is_rare(data)} AND {counters.sql_fields_among([counter])}")
         return {pair: lift for pair, (lift, _) in _lift_and_chance(data, left, right, found, own).items()}
 
-    numbers = counters.running_numbers(data, found, _IS_RARE, min(left.size, right.size))
+    numbers = counters.running_numbers(data, found, _sql_is_rare(data), min(left.size, right.size))
     if accidental := counters.accidental(data, (left, right), numbers, lifts_among):
-        seeds = _seeds(data, left, right, found, f"{_IS_RARE} AND NOT {counters.sql_fields_among(accidental)}")
+        seeds = _seeds(
+            data, left, right, found, f"{_sql_is_rare(data)} AND NOT {counters.sql_fields_among(accidental)}"
+        )
         if data.database.one(f"SELECT count(*) FROM {seeds}")[0]:
             costly = data.costly_forms()
             data.notes += (
@@ -127,10 +126,14 @@ def _trusted_seeds(data: Data, left: Index, right: Index, found: str) -> str:
     return _seeds(data, left, right, found, _rarest(data, found))
 
 
+def _sql_is_rare(data: Data) -> str:
+    return f"left_ * right_ <= {data.settings.rare_value_pairs}"
+
+
 def _rarest(data: Data, found: str) -> str:
     """A test for rare values. Where only combinations tell records apart, it passes as many as can be listed."""
-    if data.database.one(f"SELECT count(*) FROM {found} WHERE {_IS_RARE}")[0]:
-        return _IS_RARE
+    if data.database.one(f"SELECT count(*) FROM {found} WHERE {_sql_is_rare(data)}")[0]:
+        return _sql_is_rare(data)
     work = f"SELECT left_ * right_ AS pairs, sum(pairs) OVER (ORDER BY pairs) AS total FROM {found}"
     (most,) = data.database.one(f"SELECT max(pairs) FROM ({work}) WHERE total <= {data.settings.max_agreements}")
     return f"left_ * right_ <= {most or 0}"
@@ -173,7 +176,7 @@ def _lift_and_chance(
         chance = min(pairs / (left.size * right.size), 1)
         lift = agreeing / max(seed_count, 1) - chance
         # Almost any two texts have some word in common.
-        if twin not in seen and (lift > LEAST_LIFT or left.fields[a].form not in costly):
+        if twin not in seen and (lift > data.settings.min_condition_lift or left.fields[a].form not in costly):
             figures[a, b] = lift, chance
         seen.add(twin)
     return figures
@@ -184,7 +187,8 @@ def sample(data: Data, comparison: Comparison) -> Sample:
     work = f"SELECT coalesce(sum(left_ * right_), 0) FROM {comparison.shared} WHERE {{}}"
     rare, share = "true", 1.0
     if database.one(work.format(rare))[0] > settings.max_agreements:
-        rare = f"left_ * right_ <= {max(settings.common_value_share**2 * left * right, _RARE_VALUE_PAIRS)}"
+        most_pairs = max(settings.common_value_share**2 * left * right, settings.rare_value_pairs)
+        rare = f"left_ * right_ <= {most_pairs}"
         share = settings.max_agreements / max(database.one(work.format(rare))[0], 1)
     records = min(left, max(int(share * left), _SMALLEST_SAMPLE))
     if records < left:

@@ -7,13 +7,6 @@ from reasoner.errors import SamewiseError
 from reasoner.linkkeys.data import Data, sql_among, sql_is_resource
 from reasoner.terms import KIND_MASK, Kind
 
-_RARE_VALUE_HOLDERS = 3
-# A further class joins a proposal when this share of its instances have a value in common with the other side.
-_JOINING_SHARE = 0.05
-# A record's values may be on nodes of their own, such as a name and a birth, a few for each property.
-_MOST_PARTS = 3
-# Records win over their parts when they bring together this many times as many values.
-_GAIN_FROM_PARTS = 1.5
 # No term has this id.
 _OWN = -1
 
@@ -41,7 +34,7 @@ def propose(data: Data, left: Sequence[str], right: Sequence[str]) -> list[Propo
         [pair for pair in pairs if (not left or pair.left in left) and (not right or pair.right in right)]
         for pairs in _class_pairs(data)
     )
-    pairs = _best_reading(near, far)
+    pairs = _best_reading(near, far, data.settings.min_gain_from_parts)
     proposals = []
     while pairs:
         group = _group_of(pairs[0], pairs)
@@ -67,14 +60,14 @@ def largest(data: Data, side: int) -> tuple[str, ...]:
     return (found[0][0][1:-1],)
 
 
-def _best_reading(near: list[_ClassPair], far: list[_ClassPair]) -> list[_ClassPair]:
+def _best_reading(near: list[_ClassPair], far: list[_ClassPair], gain: float) -> list[_ClassPair]:
     """By the records' own values, unless those of their parts show much more. Blank nodes are parts if they can be."""
-    if any(pair.is_named and _GAIN_FROM_PARTS * pair.shared_values >= far[0].shared_values for pair in far):
+    if any(pair.is_named and gain * pair.shared_values >= far[0].shared_values for pair in far):
         near, far = ([pair for pair in pairs if pair.is_named] for pairs in (near, far))
     if not near:
         return far
     with_parts = next(pair for pair in far if (pair.left, pair.right) == (near[0].left, near[0].right))
-    return far if far[0].shared_values > _GAIN_FROM_PARTS * with_parts.shared_values else near
+    return far if far[0].shared_values > gain * with_parts.shared_values else near
 
 
 def _sql_is(column: str, kind: Kind) -> str:
@@ -106,7 +99,8 @@ def _class_pairs(data: Data) -> tuple[list[_ClassPair], list[_ClassPair]]:
     database.drop(*tables)
     texts = data.run.dictionary.texts(term for row in rows for term in row[:4])
     rows.sort(key=lambda row: (-row[4], *map(texts.__getitem__, row[:4])))
-    return _summed([row for row in rows if row[7:] == (_OWN, _OWN)], texts), _summed(rows, texts)
+    own, share = [row for row in rows if row[7:] == (_OWN, _OWN)], data.settings.joining_class_share
+    return _summed(own, texts, share), _summed(rows, texts, share)
 
 
 def _rare_values(data: Data, side: int) -> str:
@@ -118,12 +112,13 @@ def _rare_values(data: Data, side: int) -> str:
     skipped = f"SELECT c0 FROM {data.run.table('key_skipped_class').sql}"
     types = f"(FROM {data.types(side)} WHERE class NOT IN ({skipped}) AND {_sql_is('class', Kind.IRI)})"
     statements = data.statements(side)
-    is_rare = f"count(DISTINCT x) OVER (PARTITION BY value) <= {_RARE_VALUE_HOLDERS}"
+    is_rare = f"count(DISTINCT x) OVER (PARTITION BY value) <= {data.settings.rare_value_holders}"
     own, _ = data.database.create(
         f"FROM (SELECT s AS x, p, CAST({_OWN} AS BIGINT) AS inner_, coalesce(value, o) AS value FROM {statements} "
         f"LEFT JOIN ({normal}) USING (o) WHERE value NOTNULL OR {sql_is_resource('o')}) QUALIFY {is_rare}"
     )
-    parts = f"FROM {statements} WHERE {sql_is_resource('o')} QUALIFY count(*) OVER (PARTITION BY s, p) <= {_MOST_PARTS}"
+    most = data.settings.max_parts_per_property
+    parts = f"FROM {statements} WHERE {sql_is_resource('o')} QUALIFY count(*) OVER (PARTITION BY s, p) <= {most}"
     of_parts = f"SELECT s AS x, step.p, own.p AS inner_, value FROM ({parts}) step JOIN {own} own ON o = own.x"
     sizes = (
         f"SELECT class, count(*) AS size, 2 * count_if({_sql_is('x', Kind.IRI)}) > count(*) AS is_named "
@@ -137,7 +132,7 @@ def _rare_values(data: Data, side: int) -> str:
     return table
 
 
-def _summed(rows: Sequence[tuple[int, ...]], texts: Mapping[int, str]) -> list[_ClassPair]:
+def _summed(rows: Sequence[tuple[int, ...]], texts: Mapping[int, str], joining_share: float) -> list[_ClassPair]:
     grouped: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
     for row in rows:
         grouped.setdefault(row[:2], []).append(row)
@@ -147,7 +142,7 @@ def _summed(rows: Sequence[tuple[int, ...]], texts: Mapping[int, str]) -> list[_
             texts[right][1:-1],
             sum(row[4] for row in own),
             (own[0][2], own[0][3]),
-            own[0][4] >= _JOINING_SHARE * own[0][5],
+            own[0][4] >= joining_share * own[0][5],
             bool(own[0][6]),
         )
         for (left, right), own in grouped.items()

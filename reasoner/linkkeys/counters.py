@@ -10,10 +10,6 @@ from reasoner.linkkeys.model import Path
 
 FieldPair = tuple[int, int]
 
-_RARE_SHARE = 0.8
-_FEWEST_NUMBERS = 5
-_LEAST_SHARE_OF_RECORDS = 0.05
-
 
 def running_numbers(data: Data, found: str, is_rare: str, records: int) -> list[FieldPair]:
     """The pairs of fields in `found` whose shared values are mostly rare numbers that lie close together."""
@@ -21,12 +17,14 @@ def running_numbers(data: Data, found: str, is_rare: str, records: int) -> list[
     numbers = f"SELECT left_field, right_field, {number} AS n FROM {found} JOIN terms ON id = value WHERE {is_rare}"
     # The middle half, so that a stray 99999 does not hide a counter.
     span = "2.0 * (quantile_disc(n, 0.75) - quantile_disc(n, 0.25) + 1)"
-    fewest = max(_FEWEST_NUMBERS, _LEAST_SHARE_OF_RECORDS * records)
+    settings = data.settings
+    fewest = max(settings.min_running_numbers, settings.running_number_records * records)
     return data.database.all(
         f"SELECT left_field, right_field FROM (SELECT left_field, right_field, count(n) AS numbers, {span} AS span "
         f"FROM ({numbers}) GROUP BY ALL) JOIN (SELECT left_field, right_field, count(*) AS size FROM {found} "
-        f"GROUP BY ALL) USING (left_field, right_field) WHERE numbers >= greatest({_RARE_SHARE} * size, "
-        f"{fewest}, {data.settings.running_number_density} * span) ORDER BY ALL"
+        f"GROUP BY ALL) USING (left_field, right_field) "
+        f"WHERE numbers >= greatest({settings.running_number_share} * size, "
+        f"{fewest}, {settings.running_number_density} * span) ORDER BY ALL"
     )
 
 

@@ -12,15 +12,18 @@ from reasoner.engine.database import Database, sql_integers
 from reasoner.engine.limits import Limits
 from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
-from reasoner.language.jobs import rulebook_for_job
+from reasoner.language.jobs import PackSettings, rulebook_for_job
 from reasoner.language.program import RuleFile
 from reasoner.language.rulebook import Rulebook
 from reasoner.store.catalog import Catalog
-from reasoner.terms import KIND_MASK, RDF_TYPE, Kind, literal, split_literal
+from reasoner.terms import KIND_MASK, RDF_TYPE, Kind, literal
 
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+
+_PACK = "key_search"
+_COUNTS = ("max_path_length", "max_agreements", "max_candidates", "max_keys")
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Settings:
     max_path_length: float
     max_expansion: float
     min_support: float
-    equal_sets: float
+    equal_sets: bool
     max_agreements: float
     common_value_share: float
     max_candidates: float
@@ -43,6 +46,22 @@ class Settings:
     several_matches_share: float
     running_number_density: float
     running_number_confirmation: float
+    rare_value_pairs: float
+    min_condition_lift: float
+    running_number_share: float
+    min_running_numbers: float
+    running_number_records: float
+    rare_value_holders: float
+    joining_class_share: float
+    max_parts_per_property: float
+    min_gain_from_parts: float
+    odds_steepness: float
+    look_alike_margin: float
+    look_alike_quantile: float
+    second_match_closeness: float
+    max_prior_odds: float
+    condition_cost: float
+    rejected_link_cost: float
 
 
 class Data:
@@ -82,7 +101,7 @@ def rulebook_for(
 ) -> Rulebook:
     size = sum(source.statements for source in catalog.sources() if source.name in sources)
     facts = [f"key_search_source({literal(name)}) ." for name in sources] + [f"key_search_size({size}) ."]
-    rulebook = rulebook_for_job("key_search", rules, extra, settings, RuleFile("the command line", "\n".join(facts)))
+    rulebook = rulebook_for_job(_PACK, rules, extra, settings, RuleFile("the command line", "\n".join(facts)))
     defined = {rule.head.predicate for rule in rulebook.program.rules}
     for relation, pack in (("same", "identity"), ("key_normal_form", "normal_forms"), ("key_form", "normal_forms")):
         if relation not in defined:
@@ -116,13 +135,7 @@ def sql_is_resource(column: str) -> str:
 
 
 def _settings(parameters: Mapping[str, str]) -> Settings:
-    values = {}
-    for name in (field.name for field in fields(Settings)):
-        if name not in parameters:
-            raise SamewiseError(f"your key_search.dl lacks the parameter ${name}")
-        text = split_literal(parameters[name]).lexical
-        values[name] = float({"true": "1", "false": "0"}.get(text, text))
-        least = 1 if name in ("max_path_length", "max_agreements", "max_candidates", "max_keys") else 0
-        if not values[name] >= least:
-            raise SamewiseError(f"{name} must be at least {least}, not {text}")
-    return Settings(**values)
+    given = PackSettings(_PACK, parameters)
+    names = [field.name for field in fields(Settings) if field.type is float]
+    numbers = {name: given.number(name, least=int(name in _COUNTS)) for name in names}
+    return Settings(equal_sets=given.is_on("equal_sets"), **numbers)

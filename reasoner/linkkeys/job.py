@@ -7,7 +7,7 @@ from typing import Any
 
 from reasoner import runs
 from reasoner.errors import SamewiseError
-from reasoner.language.arguments import parse_term
+from reasoner.language.arguments import parse_iri
 from reasoner.language.naming import with_prefixes
 from reasoner.language.rulebook import Rulebook
 from reasoner.linkkeys import classes, data, fields, report
@@ -59,7 +59,7 @@ def extract(
     catalog: Catalog, rulebook: Rulebook, request: Request, memory: str | None, progress: Callable[[str], None]
 ) -> Extraction:
     prefixes = runs.prefixes_for(rulebook.program, catalog.prefixes())
-    given = [sorted({_class_iri(name, prefixes) for name in own}) for own in request.classes]
+    given = [sorted({parse_iri(name, prefixes, "class")[1:-1] for name in own}) for own in request.classes]
     with data.opened(catalog, request.sources, rulebook, memory, progress, request.omitted_sources) as opened:
         proposals = [] if all(given) else _proposals(opened, given[0], given[1], request.reference)
         chosen = (proposals[0].left, proposals[0].right) if proposals else given
@@ -86,13 +86,6 @@ def extract(
         if request.writes_each:
             _write_each(extraction, search, sides)
         return _with_key_file(extraction, search, sides, choice.union, shown, request.format)
-
-
-def _class_iri(name: str, prefixes: Mapping[str, str]) -> str:
-    term = parse_term(name, prefixes)
-    if not term.startswith("<"):
-        raise SamewiseError(f"a class is an IRI, and {name} is none")
-    return term[1:-1]
 
 
 def _proposals(

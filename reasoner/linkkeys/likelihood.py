@@ -10,14 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from reasoner.engine.database import sql_rows
-from reasoner.linkkeys.agreement import LEAST_LIFT, Comparison, sql_shared_by
+from reasoner.linkkeys.agreement import Comparison, sql_shared_by
 from reasoner.linkkeys.data import Data, Flags, Floats, Integers, Settings, columns, sql_among
 
-# The odds of a match grow with this power of its similarity.
-_STEEPNESS = 6
-_MARGIN_OVER_LOOK_ALIKES = 2
-_SECOND_MATCH_CLOSENESS = 0.7
-_GREATEST_PRIOR_ODDS = 50
 _MOST_SEEDS = 5_000
 
 
@@ -78,7 +73,7 @@ def _most_telling(data: Data, comparison: Comparison, lift: Sequence[float], mos
     costly = data.costly_forms()
     for bit in sorted(range(len(lift)), key=lambda bit: -lift[bit]):
         condition = comparison.conditions[bit]
-        if (lift[bit] > LEAST_LIFT or not chosen) and not condition.equal:
+        if (lift[bit] > data.settings.min_condition_lift or not chosen) and not condition.equal:
             chosen.setdefault((condition.left, condition.right, condition.form in costly), bit)
     return sorted(list(chosen.values())[:most])
 
@@ -99,11 +94,11 @@ def likely_truth(data: Data, comparison: Comparison, table: str, pool: Pool) -> 
     similarity = _similarity(data, comparison, table, pool)
     best = pool.is_best(0), pool.is_best(1)
     # Where no record has a look-alike, less similarity is convincing.
-    usual = min(_look_alike_similarity(pool, side, similarity * ~best[side]) for side in (0, 1))
+    usual = min(_look_alike_similarity(settings, pool, side, similarity * ~best[side]) for side in (0, 1))
     even = min(
-        max(_MARGIN_OVER_LOOK_ALIKES * usual, settings.least_even_odds_similarity), settings.even_odds_similarity
+        max(settings.look_alike_margin * usual, settings.least_even_odds_similarity), settings.even_odds_similarity
     )
-    odds = (similarity / max(even, 1e-3)) ** _STEEPNESS
+    odds = (similarity / max(even, 1e-3)) ** settings.odds_steepness
     left, right = (_has_one_match(settings, similarity, best[side], best[1 - side]) for side in (0, 1))
     possible = (best[0] | (not left)) & (best[1] | (not right)) & (pool.score > 0)
     # The more of the records have a match, the more likely it is that a weak best match is right.
@@ -115,7 +110,7 @@ def likely_truth(data: Data, comparison: Comparison, table: str, pool: Pool) -> 
     for _ in range(20):
         rightness[own] = odds[own] / (1 / prior + rivals[own])
         matched = min(rightness[own].sum(), pool.sizes[side])
-        prior = min((matched + 1) / (pool.sizes[side] - matched + 1), _GREATEST_PRIOR_ODDS)
+        prior = min((matched + 1) / (pool.sizes[side] - matched + 1), settings.max_prior_odds)
     return Truth(rightness, np.ones(len(odds), dtype=bool), float(rightness.sum()), (left, right))
 
 
@@ -131,16 +126,18 @@ def _with_ties(pool: Pool, odds: Floats, similarity: Floats, one_match: tuple[bo
 def _has_one_match(settings: Settings, similarity: Floats, best_here: Flags, best_there: Flags) -> bool:
     """A pair that is second for its record here but first for the other is no mere look-alike of a better pair."""
     firsts = similarity[best_here & best_there & (similarity > settings.even_odds_similarity)]
-    close = max(settings.even_odds_similarity, _SECOND_MATCH_CLOSENESS * np.median(firsts) if len(firsts) else 0)
+    close = max(
+        settings.even_odds_similarity, settings.second_match_closeness * np.median(firsts) if len(firsts) else 0
+    )
     seconds = ~best_here & best_there & (similarity > close)
     return bool(seconds.sum() <= settings.several_matches_share * len(firsts))
 
 
-def _look_alike_similarity(pool: Pool, side: int, similarity: Floats) -> float:
-    """What the closest look-alike of one record in twenty reaches."""
+def _look_alike_similarity(settings: Settings, pool: Pool, side: int, similarity: Floats) -> float:
+    """What the closest look-alike reaches for all but a few records."""
     closest = np.zeros(pool.sizes[side])
     np.maximum.at(closest, pool.ends[side], similarity)
-    return float(np.quantile(closest, 0.95))
+    return float(np.quantile(closest, settings.look_alike_quantile))
 
 
 def _similarity(data: Data, comparison: Comparison, table: str, pool: Pool) -> Floats:

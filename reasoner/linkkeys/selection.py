@@ -9,10 +9,6 @@ from reasoner.linkkeys.data import Flags, Integers, Settings
 from reasoner.linkkeys.likelihood import Pool, Truth
 
 _KEYS_TRIED_EXACTLY = 10
-# Of two keys that are about as good, the one with fewer conditions is easier to read and holds on more new data.
-_COST_OF_A_CONDITION = 1e-5
-# A loose key is no key, even if the best match clears up after it: its rejected links count a little against it.
-_COST_OF_A_REJECTED_LINK = 0.005
 
 _KEEP_ALL = (False, False)
 
@@ -56,8 +52,11 @@ class Selector:
         links = self.links(union)
         links = links[truth.judged[links]]
         rejected = np.count_nonzero(self._linked(union.keys) & truth.judged) - len(links)
-        gain = 2 * truth.rightness[links].sum() - 2 * _COST_OF_A_REJECTED_LINK * rejected
+        gain = 2 * truth.rightness[links].sum() - 2 * self._settings.rejected_link_cost * rejected
         return float(gain / (len(links) + truth.total or 1))
+
+    def _cost(self, key: int) -> float:
+        return self._settings.condition_cost * key.bit_count()
 
     def _linked(self, keys: Sequence[int]) -> Flags:
         meets = np.zeros(len(self.agreements), dtype=bool)
@@ -73,7 +72,7 @@ class Selector:
         union = Union((), one_match)
         while len(union.keys) < self._settings.max_keys:
             larger = [Union((*union.keys, key), one_match) for key in self._promising(union, truth, counted)]
-            best = max(larger, key=lambda new: self._worth(new, truth) - _cost(new.keys[-1]), default=union)
+            best = max(larger, key=lambda new: self._worth(new, truth) - self._cost(new.keys[-1]), default=union)
             if not self._gains(best, union, truth):
                 break
             union = best
@@ -98,16 +97,12 @@ class Selector:
     def _promising(self, union: Union, truth: Truth, counted: Flags) -> list[int]:
         """Ranks all keys at once, by counting pairs with the same agreement together."""
         linked = self._linked(union.keys)
-        weights = counted, truth.rightness * counted - _COST_OF_A_REJECTED_LINK * (truth.judged & ~counted)
+        weights = counted, truth.rightness * counted - self._settings.rejected_link_cost * (truth.judged & ~counted)
         links, right = (np.bincount(self._agreement_of, weight * ~linked, len(self.agreements)) for weight in weights)
         links_before, right_before = (weight[linked].sum() for weight in weights)
         worth = {
-            key: 2 * (right_before + gain) / (links_before + links[met].sum() + truth.total) - _cost(key)
+            key: 2 * (right_before + gain) / (links_before + links[met].sum() + truth.total) - self._cost(key)
             for key, met in zip(self._keys, self._met, strict=True)
             if (gain := right[met].sum()) > 0
         }
         return sorted(worth, key=lambda key: -round(worth[key], 9))[:_KEYS_TRIED_EXACTLY]
-
-
-def _cost(key: int) -> float:
-    return _COST_OF_A_CONDITION * key.bit_count()

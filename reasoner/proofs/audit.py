@@ -21,7 +21,7 @@ _SOURCE = Variable("#source")
 
 def accepted_links(run: SavedRun) -> str:
     """A query for (c0, c1). A rule may give `same` a pair directly, and then that is an accepted link too."""
-    return " UNION ".join(f"SELECT c0, c1 FROM {run.table(name).sql}" for name in _accepting(run))
+    return " UNION ".join(f"SELECT c0, c1 FROM {run.table(name).sql}" for name in accepting_relations(run))
 
 
 def candidate_links(run: SavedRun) -> str:
@@ -60,14 +60,16 @@ def create_audit(run: SavedRun, only: str | None = None) -> None:
     database = run.database
     origins = origins_table(run)
     # A link is credited to the first of these relations that has it.
-    layers = dict.fromkeys(["link", "inferred", *_accepting(run)])
+    layers = dict.fromkeys(["link", "inferred", *accepting_relations(run)])
     everything = " UNION ALL ".join(
         f"SELECT c0, c1, why, {rank} AS rank FROM {run.table(name).sql}" for rank, name in enumerate(layers)
     )
     accepted = accepted_links(run)
     if only:
         everything = f"FROM ({everything}) SEMI JOIN {only} USING (c0, c1)"
-        accepted = f"SELECT DISTINCT c0, c1 FROM ({everything}) WHERE rank >= {len(layers) - len(_accepting(run))}"
+        accepted = (
+            f"SELECT DISTINCT c0, c1 FROM ({everything}) WHERE rank >= {len(layers) - len(accepting_relations(run))}"
+        )
     links, _ = database.create(
         f"SELECT c0, c1, arg_min({SQL_ORIGIN}, rank) AS origin FROM ({everything}) GROUP BY c0, c1"
     )
@@ -127,7 +129,7 @@ def cuts(run: SavedRun) -> list[dict[str, Any]]:
     return [{"a": a, "b": b, "parts": [x, y], "because": why} for a, b, x, y, why in rows]
 
 
-def _accepting(run: SavedRun) -> list[str]:
+def accepting_relations(run: SavedRun) -> list[str]:
     return [name for name in ("accepted", "same") if run.program.arities.get(name) == 2]
 
 

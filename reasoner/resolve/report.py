@@ -9,7 +9,7 @@ from reasoner.engine.saved import SavedRun
 from reasoner.language.prefixes import WELL_KNOWN
 from reasoner.results.sets import members
 from reasoner.results.texts import facts_of, with_texts
-from reasoner.terms import split_literal
+from reasoner.terms import is_iri, split_literal
 
 KINDS = {
     "inverse_functional": f"<{WELL_KNOWN['owl']}InverseFunctionalProperty>",
@@ -100,4 +100,4 @@ def _links_in_sets_of(run: SavedRun, seeds: list[str]) -> list[tuple[str, str]]:
 
 
 def _iris(terms: list[str]) -> list[str]:
-    return sorted(term[1:-1] for term in terms if term.startswith("<") and not term.startswith("<<"))
+    return sorted(term[1:-1] for term in terms if is_iri(term))

@@ -6,8 +6,7 @@ from typing import Any
 from reasoner.engine.database import sql_parquet
 from reasoner.engine.saved import SavedRun
 from reasoner.proofs.audit import NO_SOURCE, totals
-from reasoner.results.texts import bare
-from reasoner.terms import sql_string
+from reasoner.terms import bare, sql_string
 
 
 def save_audit(run: SavedRun, path: Path) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from reasoner.language.arguments import parse_term
 from reasoner.language.prefixes import WELL_KNOWN
 from reasoner.store.catalog import Catalog
 from reasoner.store.verdicts import Contradiction
+from reasoner.terms import is_iri
 
 
 def known_prefixes(catalog: Catalog) -> dict[str, str]:
@@ -18,7 +19,7 @@ def known_prefixes(catalog: Catalog) -> dict[str, str]:
 
 def typed_iri(text: str, prefixes: Mapping[str, str]) -> str:
     term = parse_term(text, prefixes)
-    if not term.startswith("<") or term.startswith("<<"):
+    if not is_iri(term):
         raise SamewiseError(f"a verdict is about two IRIs, and `{text}` is not one")
     return term[1:-1]
 

@@ -10,7 +10,7 @@ from reasoner.engine.statistics import Guesses
 from reasoner.engine.tables import column_names
 from reasoner.language.predicates import BUILT_IN
 from reasoner.language.syntax import NOWHERE, Atom, Rule, Variable
-from reasoner.terms import Kind, kind_of, sql_text
+from reasoner.terms import sql_text
 
 
 def relation_texts(run: SavedRun, predicate: str) -> str:
@@ -55,11 +55,6 @@ def variable_names(run: SavedRun, predicate: str) -> list[str]:
         taken = {name.lower() for name in names}
         names.append(next(name for name in (*written, *numbered) if name.lower() not in taken))
     return names
-
-
-def bare(term: str) -> str:
-    """An IRI without its brackets; any other term as it is."""
-    return term[1:-1] if kind_of(term) == Kind.IRI else term
 
 
 def sql_bare(term: str) -> str:

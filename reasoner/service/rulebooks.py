@@ -13,9 +13,10 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from reasoner.contexts.request import SEARCH_PACK
 from reasoner.errors import SamewiseError
 from reasoner.language.confinement import confine
-from reasoner.language.packs import DEFAULT_PACKS, SHIPPED, combined, find_rule_files, read_rule_file
+from reasoner.language.packs import DEFAULT_PACKS, SHIPPED, combined, find_rule_files, is_rule_file, read_rule_file
 from reasoner.language.parser import parse_file
 from reasoner.language.program import RuleFile, is_sparql
 from reasoner.service.settings import Settings
@@ -28,7 +29,7 @@ Drafts = Mapping[str, str | None]
 
 _NOTHING: Mapping[str, str] = MappingProxyType({})
 _PLAIN_NAME = re.compile(r"\w[\w .+-]{0,79}\.(dl|ru|rq)")
-_OF_ONE_COMMAND = "context_search.dl"
+_OF_ONE_COMMAND = f"{SEARCH_PACK}.dl"
 
 
 class Chosen(NamedTuple):
@@ -116,7 +117,7 @@ def _as_read_back(name: str, text: str) -> str:
 
 def _files_in(folder: Path) -> list[Path]:
     try:
-        paths = (path for path in folder.glob("[!.]*") if _is_rule_file(path.name))
+        paths = (path for path in folder.glob("[!.]*") if is_rule_file(path.name))
         return sorted(path for path in paths if path.is_file() and not path.is_symlink())
     except OSError as error:
         raise SamewiseError(f"cannot read the rules folder {folder}: {error.strerror}") from None
@@ -141,7 +142,7 @@ def _of_run(files: Sequence[Sequence[str]], folder: Path) -> Iterator[Entry]:
     """A run has the names of its files as they were typed, and the texts of packs as they gave way to other rules."""
     for name, text in files:
         path = Path(name)
-        if not (_is_rule_file(name) or path.is_file()) or name == _OF_ONE_COMMAND:
+        if not (is_rule_file(name) or path.is_file()) or name == _OF_ONE_COMMAND:
             continue  # what a command added for its own job
         if name.removeprefix("shipped/") == path.name and (SHIPPED / path.name).is_file():
             pack = _shipped(path.name)
@@ -176,11 +177,7 @@ def _shipped(name: str) -> Entry:
 
 
 def _is_in(folder: Path, path: Path) -> bool:
-    return _is_rule_file(path.name) and path.resolve().parent == folder
-
-
-def _is_rule_file(name: str) -> bool:
-    return name.endswith(".dl") or is_sparql(name)
+    return is_rule_file(path.name) and path.resolve().parent == folder
 
 
 def _plain(settings: Mapping[str, str]) -> dict[str, str]:

@@ -4,10 +4,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from reasoner import runs
-from reasoner.contexts import graphs
 from reasoner.contexts import job as contexts_job
-from reasoner.language.program import read_program
+from reasoner.contexts.request import Request, search_rules, with_request
 from reasoner.linkkeys import data
 from reasoner.linkkeys import job as keys_job
 from reasoner.linkkeys.stored_reference import gold_in
@@ -50,10 +48,7 @@ def contexts(
 ) -> dict[str, Any]:
     """Only counts, since the links can be millions and the saved run has them."""
     catalog = Catalog(workspace)
-    prefixes = runs.prefixes_for(read_program(*rules), catalog.prefixes())
-    target = graphs.iri_named(class_name, prefixes, "class")
-    properties = ([graphs.iri_named(name, prefixes, "property") for name in own] for own in (unwanted, necessary))
-    rulebook = graphs.rulebook_from(rules.files, rules.settings, target, *properties)
+    rulebook, target = with_request(catalog, search_rules(*rules), Request(class_name, unwanted, necessary))
     found = contexts_job.detect(catalog, rulebook, target, memory, progress)
     return {
         **{name: found.report[name] for name in ("class", "instances", "source", "run")},

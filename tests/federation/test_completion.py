@@ -108,11 +108,11 @@ def test_each_subject_goes_only_as_far_as_it_must(federation):
     assert (late.original, late.mapping) == ((iri("far2"), iri("q"), '"2"'), "a-rule")
     assert list(late.subject_links) == [(iri("far2"), iri("far"), second.url)]
     for visit, server in zip(completer.visits(), federation.servers, strict=True):
-        assert (visit.requests, list(visit.queries)) == (len(server.requests), server.queries)
-    assert [(visit.status, visit.subjects, visit.added) for visit in completer.visits()[1:]] == [
-        ("asked", 2, 3),
-        ("asked", 1, 1),
-        ("skipped", 0, 0),
+        assert list(visit.queries) == server.queries
+    assert [(visit.status, visit.subjects) for visit in completer.visits()[1:]] == [
+        ("asked", 2),
+        ("asked", 1),
+        ("skipped", 0),
     ]
     before = len(best.requests)
     assert pairs(completer.complete([gap("near")])) == [("near", "1"), ("near", "2")] and len(best.requests) == before
@@ -153,6 +153,7 @@ def test_a_later_source_can_tell_the_name_in_an_earlier_one(federation):
     federation.serve("", '<x:b/1> :q "v" .', ":c owl:sameAs :a, <x:b/1> .")
     profile = Profile(federation.urls[1], "", [], [], [("<x:b/2>", iri("q"), '"w"')], [])
     assert pairs(federation.completer(profiles=[profile]).complete([gap("a")])) == [("a", "v")]
+    assert federation.completer(profiles=[profile], settings={"ask_by_namespace": "false"}).complete([gap("a")]) == []
 
 
 def test_what_the_rules_condemn_gives_nothing_and_the_next_source_is_asked(federation):

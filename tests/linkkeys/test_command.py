@@ -36,7 +36,7 @@ def test_sources_by_name_and_keys_on_standard_output(samewise):
         ((*SIDES, "--left-class", "lib:Boook", "--right-class", "shop:Volume"), "did you mean"),
         ((*SIDES, "--left-class", "lib:Boook"), "did you mean"),
         ((*SIDES, "--key", "999"), "there is no key 999"),
-        ((*SIDES, "--set", "max_keys=0"), "max_keys must be at least 1"),
+        ((*SIDES, "--set", "max_keys=0"), "max_keys must be a number of at least 1"),
         ((*SIDES, "-o", "linkkeys.dl"), "a file of shipped rules"),
     ],
 )

@@ -1,9 +1,10 @@
 """A graph made ready for walking. An entry is a bit, so a context is an integer."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 
+from reasoner.contexts.masks import bits_of
 from reasoner.contexts.model import LITERAL, Context, Entry, Graph
 
 EVERYTHING = -1
@@ -87,13 +88,6 @@ class Network:
 
     def context_of(self, mask: int) -> Context:
         return frozenset(self.entries[bit.bit_length() - 1] for bit in bits_of(mask))
-
-
-def bits_of(mask: int) -> Iterator[int]:
-    while mask:
-        bit = mask & -mask
-        yield bit
-        mask ^= bit
 
 
 def walk(root: Node, mask: int) -> tuple[list[Node], int, int]:

@@ -16,8 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reasoner.contexts.detection.demands import Demands
-from reasoner.contexts.detection.network import EVERYTHING, Node, bits_of
+from reasoner.contexts.detection.network import EVERYTHING, Node
 from reasoner.contexts.detection.views import NO_KEY, View, Views, stand_ins_for
+from reasoner.contexts.masks import bits_of
 from reasoner.contexts.model import SearchLimits
 
 # Positions in the list of targets, or in that of pairs.

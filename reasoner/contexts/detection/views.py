@@ -3,7 +3,8 @@
 from collections.abc import Collection, Hashable, Sequence
 
 from reasoner.contexts.detection.canonical import Shape
-from reasoner.contexts.detection.network import EVERYTHING, Names, Node, bits_of, walk
+from reasoner.contexts.detection.network import EVERYTHING, Names, Node, walk
+from reasoner.contexts.masks import bits_of
 
 # The key of a target that is identical to none.
 NO_KEY = -1

@@ -8,27 +8,24 @@ from typing import Any
 
 from reasoner import runs
 from reasoner.contexts import graphs, job
-from reasoner.contexts.known import bare, entry_rows
+from reasoner.contexts.known import entry_rows
 from reasoner.contexts.prediction.lattice import Lattice
 from reasoner.contexts.prediction.measures import NO_UNIT, measures_of, settings_of
 from reasoner.contexts.prediction.rule_file import Writer
 from reasoner.contexts.prediction.search import Rule, Search
+from reasoner.contexts.request import PREDICTION_PACKS, WANTED_MEASURES
 from reasoner.engine.limits import Limits
 from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
 from reasoner.language.naming import with_prefixes
-from reasoner.language.packs import find_rule_files
-from reasoner.language.phases import plan
 from reasoner.language.prefixes import WELL_KNOWN, shorten
 from reasoner.language.program import RuleFile, read_program
-from reasoner.language.rulebook import Rulebook
+from reasoner.language.rulebook import Rulebook, rulebook_of
 from reasoner.results.texts import facts_of
 from reasoner.store.catalog import Catalog
-from reasoner.terms import split_literal
+from reasoner.terms import bare, split_literal
 from reasoner.wording import counted
 
-_PACKS = ("context_prediction", "context_estimates")
-_WANTED = "--measure"
 _CONSTRAINTS = ("context_unwanted", "context_necessary", "context_together")
 
 Progress = Callable[[str], None]
@@ -42,23 +39,6 @@ class Prediction:
     prefixes: Mapping[str, str]
     text: str
     warnings: list[str]
-
-
-def rulebook_for(
-    target_class: str | None,
-    rules: Sequence[str],
-    extra: Sequence[str],
-    settings: Mapping[str, str],
-    unwanted: Sequence[str] = (),
-    necessary: Sequence[str] = (),
-    wanted: Sequence[str] = (),
-) -> Rulebook:
-    """A file that is named like one of the packs takes its place."""
-    given = {Path(file.name).stem for file in find_rule_files(rules, extra)}
-    packs = [pack for pack in _PACKS if pack not in given]
-    rulebook = graphs.rulebook_for(target_class, rules, [*extra, *packs], settings, unwanted, necessary)
-    facts = "\n".join(f"context_wanted_measure({shorten(term, {})}) ." for term in wanted)
-    return _rulebook([*rulebook.files, RuleFile(_WANTED, facts)], settings) if wanted else rulebook
 
 
 def predict(
@@ -103,19 +83,15 @@ def with_estimates(
         return replace(found, report=found.report | {"estimates": []})
     # An earlier rule file may lie in a folder of rules. Its ranks would clash with the new ones.
     earlier = {rule.span.file for rule in rulebook.program.rules if rule.head.predicate == "context_rule"}
-    files = [f for f in rulebook.files if f.name not in earlier and Path(f.name).stem not in (*_PACKS, _WANTED)]
+    own = (*PREDICTION_PACKS, WANTED_MEASURES)
+    files = [file for file in rulebook.files if file.name not in earlier and Path(file.name).stem not in own]
     files.append(RuleFile(file_name, found.text))
     remaining = read_program(files, {}).parameters
     settings = {name: value for name, value in rulebook.settings.items() if name.removeprefix("$") in remaining}
-    record = runs.saturate(catalog, _rulebook(files, settings), memory, progress=progress)
+    record = runs.saturate(catalog, rulebook_of(files, settings), memory, progress=progress)
     with runs.opened(record) as run:
         estimates = [_estimate(fact, run.prefixes) for fact in facts_of(run.saved, "context_estimate", 6)]
     return replace(found, report=found.report | {"run": record.id, "estimates": estimates})
-
-
-def _rulebook(files: Sequence[RuleFile], settings: Mapping[str, str]) -> Rulebook:
-    program = read_program(files, settings)
-    return Rulebook(files, settings, program, plan(program))
 
 
 @contextmanager

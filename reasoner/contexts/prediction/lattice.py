@@ -9,6 +9,7 @@ import numpy as np
 
 from reasoner.contexts import graphs
 from reasoner.contexts.known import known_in, members
+from reasoner.contexts.masks import bits_of
 from reasoner.contexts.model import ANY, LITERAL, Context, Entry, Graph
 from reasoner.contexts.prediction.measures import Measure
 from reasoner.contexts.prediction.scoring import Integers
@@ -155,12 +156,6 @@ class Lattice:
             if entry.object == LITERAL:
                 (units if entry.property in unit_properties else values)[entry.subject] |= bit
         return ([values[own], unit] for own, unit in units.items())
-
-
-def bits_of(mask: int) -> Iterator[int]:
-    while mask:
-        yield (bit := mask & -mask)
-        mask ^= bit
 
 
 def _links(run: SavedRun, targets: list[str]) -> dict[str, Integers]:

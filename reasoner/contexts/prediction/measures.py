@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 from reasoner.engine.saved import SavedRun
-from reasoner.errors import SamewiseError
+from reasoner.language.jobs import PackSettings
 from reasoner.language.prefixes import shorten
 from reasoner.results.texts import facts_of
 from reasoner.terms import split_literal
@@ -66,19 +66,8 @@ def measures_of(run: SavedRun) -> list[Measure]:
 
 
 def settings_of(parameters: Mapping[str, str]) -> Settings:
-    values = {}
-    for name in (field.name for field in fields(Settings)):
-        if name not in parameters:
-            raise SamewiseError(f"your context_prediction.dl lacks the parameter ${name}")
-        text = split_literal(parameters[name]).lexical
-        least = 1 if name in ("min_measured_pairs", "max_rules_per_measure") else 0
-        try:
-            values[name] = float(text)
-        except ValueError:
-            raise SamewiseError(f"{name} must be a number, not {text}") from None
-        if not least <= values[name] < float("inf"):
-            raise SamewiseError(f"{name} must be a number of at least {least}, not {text}")
-    return Settings(**values)
+    given, counts = PackSettings("context_prediction", parameters), ("min_measured_pairs", "max_rules_per_measure")
+    return Settings(*(given.number(field.name, least=int(field.name in counts)) for field in fields(Settings)))
 
 
 def _parsed(path: str) -> tuple[tuple[Step, ...], str]:

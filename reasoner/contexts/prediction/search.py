@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, islice
 
+from reasoner.contexts.masks import bits_of
 from reasoner.contexts.model import Context, context_id
-from reasoner.contexts.prediction.lattice import Lattice, bits_of
+from reasoner.contexts.prediction.lattice import Lattice
 from reasoner.contexts.prediction.measures import Measure, Settings
 from reasoner.contexts.prediction.scoring import Score, Scorer
 

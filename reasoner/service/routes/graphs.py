@@ -8,11 +8,11 @@ from pydantic import Field
 from reasoner.language.arguments import parse_term
 from reasoner.results import search as searching
 from reasoner.results.neighbourhood import neighbourhood
-from reasoner.results.texts import bare
 from reasoner.runs import OpenRun
 from reasoner.service.remembered import memory_of
 from reasoner.service.served import Served
 from reasoner.service.state import ServiceOf
+from reasoner.terms import bare
 
 router = APIRouter(tags=["sets"])
 
