@@ -1,6 +1,7 @@
 """Seeded random programs in the part of the language that Nemo reads as we do."""
 
 import random
+from itertools import pairwise
 
 VARIABLES = ["?a", "?b", "?c", "?d"]
 
@@ -27,6 +28,28 @@ def random_program(seed):
         lines.append(_count(chance, f"n{layer}", lower, constants))
         derived += [*own, f"n{layer}"]
     return "\n".join(lines), derived
+
+
+def random_recursion(seed):
+    """One recursion of many rounds through `p`, `q`, `r` and `w`, over relations whose facts differ in height."""
+    chance = random.Random(seed)
+    constants = [f"<http://e.example/{number}>" for number in range(12)]
+    lower, own = {"e": 2, "f": 2, "u": 1, "t": 3}, {"w": 3, "r": 1, "q": 2, "p": 2}
+    lines = [f"e({a}, {b}) ." for a, b in pairwise(constants)]
+    lines += [
+        f"{name}({', '.join(chance.choices(constants, k=arity))}) ."
+        for name, arity in (("f", 2), ("u", 1), ("t", 3))
+        for _ in range(3 * arity)
+    ]
+    lines += [
+        "f(?a, ?c) :- f(?b, ?a), e(?b, ?c), ~u(?b) .",
+        f"p({constants[0]}, ?a) :- u(?a) .",
+        "q(?c, ?b) :- p(?a, ?b), e(?a, ?c) . w(?a, ?b, ?c) :- q(?a, ?b), f(?b, ?c) . r(?a) :- w(?a, _, _) .",
+        "p(?a, ?b) :- q(?a, ?b) . p(?a, ?a) :- r(?a), u(?a) .",
+    ]
+    for name in chance.choices(list(own), k=4):
+        lines.append(_rule(chance, name, own[name], lower | own, lower, constants))
+    return "\n".join(lines)
 
 
 def random_keys(seed):

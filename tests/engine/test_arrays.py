@@ -1,0 +1,94 @@
+"""Rounds on arrays give the facts, heights and origins that statements give, wherever one hands over to the other."""
+
+import os
+import random
+from itertools import count
+
+import pytest
+
+from reasoner.engine import fixpoint
+from reasoner.engine.arrays import indexes, joins, packing, rounds
+from reasoner.engine.relations import Relations
+from tests.support.checker import text_of
+from tests.support.programs import random_recursion
+from tests.support.running import saturate
+
+SEEDS = range(int(os.environ.get("SAMEWISE_TEST_SEEDS", "12")))
+CHAIN = " ".join(f"e(:n{n}, :n{n + 1}) ." for n in range(40))
+PATHS = "p(?x, ?y) :- e(?x, ?y) . p(?x, ?z) :- p(?x, ?y), e(?y, ?z) ."
+
+
+@pytest.fixture
+def advances(monkeypatch):
+    """Has an item for each round that has run on arrays."""
+    done, advance = [], rounds.Rounds.advance
+    monkeypatch.setattr(rounds.Rounds, "advance", lambda *arguments: done.append(advance(*arguments)))
+    return done
+
+
+def stored(folder, text, move_cost):
+    """Each derived fact with its height and origin, and the result."""
+    facts, release = {}, Relations.release
+
+    def note(relations, predicate):
+        rows = relations._database.all(f"FROM {relations[predicate].sql}")
+        texts = dict(relations._database.all("SELECT id, term FROM terms"))
+        facts[predicate] = sorted((*(texts.get(term, str(term)) for term in terms), why) for *terms, why in rows)
+        release(relations, predicate)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Relations, "release", note)
+        patch.setattr(fixpoint, "_MOVE_COST", move_cost)
+        patch.setattr(fixpoint, "_NARROW_ROUNDS", 10**9)
+        return facts, saturate(folder, rules=text)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_same_as_statements(tmp_path, monkeypatch, advances, seed):
+    chance, text = random.Random(seed), random_recursion(seed)
+    expected, _ = stored(tmp_path, text, move_cost=10**18)
+    assert not advances
+    monkeypatch.setattr(joins, "BATCH_ROWS", chance.choice([20, 1000]))
+    monkeypatch.setattr(rounds, "BATCH_ROWS", 7)
+    monkeypatch.setattr(rounds, "_ROWS_AT_A_TIME", chance.choice([50, 1000]))
+    monkeypatch.setattr(indexes, "_MOST_FLAGS", chance.choice([0, 10**6]))
+    monkeypatch.setattr(indexes, "_SEARCH_COST", chance.choice([0, 16]))
+    facts, result = stored(tmp_path, text, move_cost=0)
+    assert advances
+    assert facts == expected, text
+    row = chance.choice(result.run.relation("p"))
+    assert result.checker().check(result.run.explain_fact(f"p({', '.join(map(text_of, row))})")) > 1
+
+
+@pytest.mark.parametrize("checks", [0, 1, 2, 5])
+def test_statements_go_on_where_arrays_give_up(tmp_path, monkeypatch, advances, checks):
+    text = CHAIN[: CHAIN.index("e(:n12,")] + PATHS.replace("p(?x, ?z)", "q(?x, ?z)") + "p(?x, ?y) :- q(?x, ?y) ."
+    expected, _ = stored(tmp_path, text, move_cost=10**18)
+    calls = count()
+
+    def check(*_):
+        if next(calls) == checks:
+            raise packing.OutgrownError
+
+    monkeypatch.setattr(packing.Packing, "check", check)
+    assert stored(tmp_path, text, move_cost=0)[0] == expected
+    assert len(advances) == max(0, checks - 1)
+
+
+def test_a_recursion_that_outgrows_its_share_of_memory(tmp_path, monkeypatch, advances):
+    monkeypatch.setattr(fixpoint, "most_facts", lambda _: 500)
+    assert len(saturate(tmp_path, rules=CHAIN + PATHS)["p"]) == 40 * 41 // 2
+    assert 0 < len(advances) < 20
+
+
+def test_facts_too_wide_for_one_integer(tmp_path, advances):
+    same = ", ?x" * 11
+    wide = f"w(?y{same}) :- e(?x, ?y) . w(?z{same}) :- w(?y{same}), e(?y, ?z) ."
+    assert len(saturate(tmp_path, rules=CHAIN + wide)["w"]) == 40 * 41 // 2
+    assert not advances
+
+
+def test_equal_numbers_are_not_told_apart_by_their_terms(tmp_path):
+    ring = " ".join(f"e({n}, {n + 1}) ." for n in range(20)) + "e(20, 0.0) ."
+    result = saturate(tmp_path, rules=ring + PATHS.removesuffix(" .") + ", ?x != ?z .")
+    assert {y for x, y in result["p"] if x == 0} == set(range(1, 21))
