@@ -35,6 +35,13 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", default=everything, help=f"some of: {', '.join(everything)}")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument(
+        "--without-nemo",
+        nargs="*",
+        choices=peers.WORKLOADS,
+        metavar="PART",
+        help="leave Nemo out of these parts, or of all; it takes minutes on chain",
+    )
+    parser.add_argument(
         "--people", type=int, nargs="+", default=linkkeys.SIZES, metavar="N", help="the sizes for linkkeys"
     )
     parser.add_argument("--baseline-pairs", type=int, metavar="N", help="for contexts, a sample instead of all pairs")
@@ -43,12 +50,13 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(everything):
         parser.error(f"no benchmark is called {', '.join(unknown)}")
-    print(f"{os.cpu_count()} cores; whole processes; samewise: median of {arguments.repeats}; other systems: one run")
+    print(f"{os.cpu_count()} cores; whole processes; samewise, SQL: median of {arguments.repeats}; others: one run")
     with tempfile.TemporaryDirectory() as scratch:
         if names := [name for name in arguments.parts if name in peers.WORKLOADS]:
-            print_heading("Workload", "Rows, agreed", "samewise", "Nemo", "Times as fast")
-        for name in names:
-            print_row(peers.compare(peers.WORKLOADS[name], Path(scratch) / name, arguments.repeats))
+            print_heading(*peers.HEADING)
+            without_nemo = names if arguments.without_nemo == [] else arguments.without_nemo or ()
+            for row in peers.rows(names, Path(scratch), arguments.repeats, without_nemo):
+                print_row(row)
         if "scale" in arguments.parts:
             print_heading("Task", "Cost")
             for row in scale.rows(Path(scratch), arguments.repeats):

@@ -55,6 +55,16 @@ def social_graph(people: int = 200_000, friends: int = 5, cities: int = 1_000) -
         yield from (_statement(person, "knows", other) for other in chance.sample(range(people), friends))
 
 
+def pointer_program(modules: int = 200, variables: int = 200) -> Iterator[str]:
+    """Statements `x = &y`, `x = y`, `x = *y` and `*x = y`, each among the variables of one module."""
+    chance = random.Random(5)
+    shares = {"address": 0.4, "copies": 0.8, "loads": 0.15, "stores": 0.15}
+    for first in range(0, modules * variables, variables):
+        for kind, share in shares.items():
+            for pair in chance.sample(range(variables * variables), round(share * variables)):
+                yield _statement(first + pair // variables, kind, first + pair % variables)
+
+
 def member_iri(entity: int, member: int) -> str:
     return f"http://publisher{member % 97}.example/resource/Entity_{entity}_{member}"
 
