@@ -1,9 +1,14 @@
 import random
+from contextlib import closing
+from itertools import pairwise
 
+import networkx
 import numpy as np
 import pytest
 
+from reasoner.engine import labelling
 from reasoner.engine.components import components
+from reasoner.engine.database import Database, sql_rows
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -19,3 +24,19 @@ def test_components_match_a_plain_merge_of_sets(seed):
     assert dict(zip(found.tolist(), labels.tolist(), strict=True)) == {
         key: min(group) for key, group in expected.items()
     }
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_edges_in_batches_give_the_components_that_networkx_finds(seed, monkeypatch):
+    monkeypatch.setattr(labelling, "BATCH_ROWS", 40)
+    monkeypatch.setattr("reasoner.engine.components._CACHED_EDGES", 7)
+    chance = random.Random(seed)
+    vertices = [8 * number + chance.randrange(4) for number in chance.sample(range(100, 600), 300)]
+    chain = list(pairwise(sorted(vertices, reverse=True)))
+    edges = [chance.choices(vertices, k=2) for _ in range(200)] if seed else chain
+    with closing(Database(None, None)) as database:
+        table, rows = labelling.labelled(database, sql_rows(edges, "ab"), len(edges), 3, ("vertex", "label"))
+        found = database.all(f"FROM {table} ORDER BY vertex")
+    groups = networkx.connected_components(networkx.Graph(edges))
+    assert found == sorted((vertex, min(group) // 8) for group in groups for vertex in group)
+    assert rows == len(found)
