@@ -6,11 +6,15 @@ from typing import Annotated
 import typer
 
 from reasoner.cli import contexts_predict, loading, options, output
+from reasoner.cli.chosen_run import ChosenRun
 from reasoner.errors import SamewiseError
 
 app = typer.Typer(help="Find in which respects things are identical.", no_args_is_help=True, rich_markup_mode=None)
 
-Top = Annotated[int, typer.Option(min=0, metavar="N", help="Show this many contexts; 0 shows all. JSON has all.")]
+Top = Annotated[
+    int,
+    typer.Option("--limit", "--top", min=0, metavar="N", help="Show this many contexts; 0 shows all. JSON has all."),
+]
 Unwanted = Annotated[list[str] | None, typer.Option(metavar="PROPERTY", help="Never compare this. Repeatable.")]
 Necessary = Annotated[
     list[str] | None, typer.Option(metavar="PROPERTY", help="Report only contexts that have this. Repeatable.")
@@ -62,14 +66,15 @@ def list_contexts(
     top: Top = 20,
     as_json: options.Json = False,
     destination: options.Output = None,
+    number: options.Run = None,
+    memory: loading.Memory = None,
     workspace: options.Workspace = None,
 ) -> None:
-    """List the contexts of the latest run, with their order and the pairs that hold in them."""
-    from reasoner import runs
+    """List the contexts of a run, with their order and the pairs that hold in them."""
     from reasoner.cli.contexts_text import Wording
     from reasoner.contexts.known import listing
 
-    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run:
+    with ChosenRun(context, workspace, number, memory).opened() as run:
         contexts = listing(run.saved)
     if as_json:
         output.report_json({"contexts": contexts}, destination)
@@ -84,19 +89,20 @@ def explain(
     b: Annotated[str, typer.Argument(metavar="B")],
     as_json: options.Json = False,
     destination: options.Output = None,
+    number: options.Run = None,
+    memory: loading.Memory = None,
     workspace: options.Workspace = None,
 ) -> None:
     """Show a pair's contexts, what matches and what differs. Exit status 1 if it has none."""
-    from reasoner import runs
     from reasoner.cli.contexts_text import Wording
     from reasoner.contexts.explanation import explain_pair
 
-    catalog = options.open_catalog(context, workspace)
-    with runs.opened(runs.latest(catalog)) as run, output.progress("explaining") as progress:
+    chosen = ChosenRun(context, workspace, number, memory)
+    with chosen.opened() as run, output.progress("explaining") as progress:
         _, (first, second) = run.pair(a, b)
         if first == second:
             raise SamewiseError("name two different things")
-        report = explain_pair(catalog, run.saved, first, second, progress)
+        report = explain_pair(chosen.catalog, run.saved, first, second, progress)
         for term in {first, second} - run.saved.dictionary.ids([first, second]).keys():
             output.warn(f"warning: nothing in this run mentions {term}")
     if as_json:
@@ -114,15 +120,16 @@ def export(
         bool, typer.Option("--inherited", help="Also write the links that are inherited or that your rules give.")
     ] = False,
     destination: options.Output = None,
+    number: options.Run = None,
+    memory: loading.Memory = None,
     workspace: options.Workspace = None,
 ) -> None:
-    """Write the contexts of the latest run as TriG, in DECIDE's vocabulary. `load` reads it back."""
-    from reasoner import runs
+    """Write the contexts of a run as TriG, in DECIDE's vocabulary. `load` reads it back."""
     from reasoner.contexts.exchange import write_trig
     from reasoner.results.formats import choose_format
 
     choose_format(None, destination, ["trig"])
-    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run:
+    with ChosenRun(context, workspace, number, memory).opened() as run:
         with output.progress("exporting"):
             warnings = write_trig(run.saved, run.scratch / "result", not no_empty, inherited)
         output.deliver(run.scratch / "result", destination)

@@ -29,7 +29,10 @@ def predict(
     necessary: Annotated[
         list[str] | None, typer.Option(metavar="PROPERTY", help="Use only contexts that have this. Repeatable.")
     ] = None,
-    top: Annotated[int, typer.Option(min=0, metavar="N", help="Show this many rules; 0 shows all. JSON has all.")] = 20,
+    top: Annotated[
+        int,
+        typer.Option("--limit", "--top", min=0, metavar="N", help="Show this many rules; 0 shows all. JSON has all."),
+    ] = 20,
     rules: options.Rules = None,
     extra: options.With = None,
     settings: options.Settings = None,
@@ -98,7 +101,7 @@ def _rules(report: Mapping[str, Any], prefixes: Mapping[str, str], top: int) -> 
     ]
     yield "\n" + output.table(["rank", "context", " error", "chance", "support", "pairs", "same measure"], rows)
     if rest := len(report["rules"]) - len(shown):
-        yield f"… and {rest:,} more; --top 0 shows all."
+        yield f"… and {rest:,} more; --limit 0 shows all."
     for name, label in labels.items():
         yield f"\n{label} is {name if name.startswith('urn:samewise:') else _short(name, prefixes)}"
         for entry in report["contexts"][name] or ():

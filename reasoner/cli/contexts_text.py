@@ -110,4 +110,4 @@ def _some(shown: Sequence[str], total: int) -> str:
 
 
 def _rest(total: int, top: int) -> list[str]:
-    return [f"\n… and {total - top:,} more; --top 0 shows all."] if 0 < top < total else []
+    return [f"\n… and {total - top:,} more; --limit 0 shows all."] if 0 < top < total else []

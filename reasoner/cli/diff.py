@@ -1,11 +1,12 @@
 """The commands `runs` and `diff`."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from reasoner.cli import options, output
+from reasoner.cli import loading, options, output
 
 if TYPE_CHECKING:
     from reasoner.store.catalog import RunRecord
@@ -35,8 +36,12 @@ def diff(
     old: Annotated[int | None, typer.Argument(metavar="[OLD]", help="Default: the run before the latest.")] = None,
     new: Annotated[int | None, typer.Argument(metavar="[NEW]", help="Default: the latest run.")] = None,
     limit: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help=f"Entries in each list. Default: {_SHOWN}, and all in JSON.")
+        int | None,
+        typer.Option(
+            min=0, metavar="N", help=f"Entries in each list; 0 shows all. Default: {_SHOWN}, and all in JSON."
+        ),
     ] = None,
+    memory: loading.Memory = None,
     as_json: options.Json = False,
     destination: options.Output = None,
     workspace: options.Workspace = None,
@@ -44,7 +49,8 @@ def diff(
     """Show the links and sets that differ between two runs, and why."""
     from reasoner.diffs.job import two_runs
 
-    report_difference(*two_runs(options.open_catalog(context, workspace), old, new), as_json, destination, limit)
+    pair = two_runs(options.open_catalog(context, workspace), old, new)
+    report_difference(*pair, as_json, destination, sys.maxsize if limit == 0 else limit, memory=memory)
 
 
 def report_difference(
@@ -55,14 +61,13 @@ def report_difference(
     limit: int | None = None,
     is_saved: bool = True,
     timings: list[dict[str, Any]] | None = None,
+    memory: str | None = None,
 ) -> None:
     from reasoner.cli.diff_text import difference_lines
     from reasoner.diffs.job import compare
 
     with output.progress("comparing"):
-        report, prefixes = compare(old, new, limit if as_json else limit or _SHOWN)
-    if not is_saved:
-        report["new"]["run"] = None
+        report, prefixes = compare(old, new, limit if as_json else limit or _SHOWN, memory, is_saved)
     if timings is not None:
         report["timings"] = timings
     if as_json:

@@ -119,6 +119,7 @@ def check(
     timeout: network.Timeout = None,
     allow_private: network.AllowPrivate = False,
     as_json: options.Json = False,
+    destination: options.Output = None,
     workspace: options.Workspace = None,
 ) -> None:
     """Probe endpoints. Those that fail are not asked until they pass again. Exit status 1 if one fails."""
@@ -127,12 +128,14 @@ def check(
     endpoints = registry.given(urls) if urls else [entry.endpoint for entry in registry.listed()]
     checked = _check(registry, endpoints, settings)
     if as_json:
-        output.report_json({"endpoints": list(map(_as_json, checked))})
+        output.report_json({"endpoints": list(map(_as_json, checked))}, destination)
     elif checked:
         rows = [(item.endpoint.url, item.status, item.error) for item in checked]
-        output.report(f"{output.table(('endpoint', 'status', 'problem'), rows)}\n\n{_availability(checked)}")
+        output.report(
+            f"{output.table(('endpoint', 'status', 'problem'), rows)}\n\n{_availability(checked)}", destination
+        )
     else:
-        output.report("No endpoints.")
+        output.report("No endpoints.", destination)
     raise typer.Exit(1 if any(item.error for item in checked) else 0)
 
 

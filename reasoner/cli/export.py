@@ -2,21 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from reasoner.cli import options, output
+from reasoner.cli import loading, options, output, proofs
+from reasoner.cli.chosen_run import ChosenRun
 from reasoner.errors import SamewiseError
-
-if TYPE_CHECKING:
-    from reasoner.proofs.proof import Proof
 
 _SAMELIVE = "samelive"
 _MAPPING_FORMATS = ("sssom", "alignment")
-_DOT_SUFFIXES = (".dot", ".gv")
 
-app = typer.Typer(help="Write a result of the latest run.", no_args_is_help=True, rich_markup_mode=None)
+app = typer.Typer(help="Write a result of a run.", no_args_is_help=True, rich_markup_mode=None)
 
 Format = Annotated[
     str | None,
@@ -39,7 +36,7 @@ def whole_run(
     workspace: options.Workspace = None,
 ) -> None:
     if context.invoked_subcommand is None and format == _SAMELIVE:
-        _write_samelive(context, workspace, destination)
+        _write_samelive(ChosenRun(context, workspace), destination)
     elif context.invoked_subcommand is None or format or destination:
         raise SamewiseError(
             "say first what to export (sets, links, rejected, triples, smushed, relation, proof, set), "
@@ -55,20 +52,23 @@ def _command(name: str, writer: str, rdf_first: bool, description: str) -> None:
         format: Format = None,
         as_json: options.Json = False,
         destination: options.Output = None,
+        number: options.Run = None,
+        memory: loading.Memory = None,
         workspace: options.Workspace = None,
     ) -> None:
         from reasoner.results import export
         from reasoner.results.formats import RDF_FORMATS, TABLE_FORMATS
 
+        chosen = ChosenRun(context, workspace, number, memory)
         if format == _SAMELIVE and name != "triples":
-            return _write_samelive(context, workspace, destination)
+            return _write_samelive(chosen, destination)
         allowed: Sequence[str] = RDF_FORMATS + TABLE_FORMATS if rdf_first else TABLE_FORMATS + RDF_FORMATS
         if name == "links" and not as_json:
             by_name = "sssom" if destination and destination.name.lower().endswith(".sssom.tsv") else ""
             if (asked := (format or by_name).lower()) in _MAPPING_FORMATS:
-                return _write_mappings(context, workspace, asked, destination)
+                return _write_mappings(chosen, asked, destination)
             allowed = (*allowed, *_MAPPING_FORMATS) if format else allowed
-        write(context, workspace, getattr(export, writer), "json" if as_json else format, allowed, destination)
+        write(chosen, getattr(export, writer), "json" if as_json else format, allowed, destination)
 
 
 _command("sets", "write_sets", False, "Each IRI with the name of its identity set. TSV by default.")
@@ -87,13 +87,16 @@ def relation(
     format: TableFormat = None,
     as_json: options.Json = False,
     destination: options.Output = None,
+    number: options.Run = None,
+    memory: loading.Memory = None,
     workspace: options.Workspace = None,
 ) -> None:
     """Any relation, as a SPARQL result table."""
     from reasoner.results.export import write_relation
     from reasoner.results.formats import TABLE_FORMATS
 
-    write(context, workspace, write_relation, "json" if as_json else format, TABLE_FORMATS, destination, name)
+    chosen = ChosenRun(context, workspace, number, memory)
+    write(chosen, write_relation, "json" if as_json else format, TABLE_FORMATS, destination, name)
 
 
 @app.command()
@@ -107,15 +110,17 @@ def proof(
     ] = None,
     as_json: options.Json = False,
     destination: options.Output = None,
+    number: options.Run = None,
+    memory: loading.Memory = None,
     workspace: options.Workspace = None,
 ) -> None:
     """Why two IRIs are the same (exit status 0) or why not (1), in PROV-O or for Graphviz."""
-    from reasoner.cli.inspection import explain
-
     if len(iris or ()) != (2 if fact is None else 0):
         raise SamewiseError("export proof takes two IRIs, or else --fact 'p(a, b)'")
-    syntax = proof_format(format, destination)
-    explain(context, iris, fact, depth, format=syntax, as_json=as_json, destination=destination, workspace=workspace)
+    syntax = proofs.proof_format(format, destination)
+    proofs.report(
+        ChosenRun(context, workspace, number, memory), iris, fact, depth, "json" if as_json else syntax, destination
+    )
 
 
 @app.command("set")
@@ -124,63 +129,31 @@ def one_set(
     iri: Annotated[str, typer.Argument(metavar="IRI", help="Any member: bare, in <> or with a known prefix.")],
     format: Annotated[str, typer.Option(help="dot, the only one.")] = "dot",
     destination: options.Output = None,
+    number: options.Run = None,
+    memory: loading.Memory = None,
     workspace: options.Workspace = None,
 ) -> None:
     """One identity set with its accepted and rejected links, for Graphviz."""
-    from reasoner import runs
     from reasoner.language.arguments import parse_term
     from reasoner.results.dot import set_dot
     from reasoner.results.formats import choose_format
 
     choose_format(format, None, ["dot"])
-    _refuse_picture(destination)
-    with runs.opened(options.latest_run(options.open_catalog(context, workspace))) as run, output.progress("exporting"):
+    proofs.refuse_picture(destination)
+    with ChosenRun(context, workspace, number, memory).opened() as run, output.progress("exporting"):
         graph = set_dot(run.saved, parse_term(iri, run.prefixes), run.prefixes)
     output.report(graph, destination)
 
 
-def proof_format(asked: str | None, destination: Path | None) -> str:
-    """`prov` stands for the RDF format that the destination's name gives, or else Turtle."""
-    from reasoner.results.formats import RDF_FORMATS, choose_format
-
-    _refuse_picture(destination)
-    if asked is None and destination and destination.suffix.lower() in _DOT_SUFFIXES:
-        return "dot"
-    syntax = choose_format(asked, destination, ("prov", "dot", *RDF_FORMATS, "json"))
-    return choose_format(None, destination, ("ttl", *RDF_FORMATS)) if syntax == "prov" else syntax
-
-
-def write_proof(found: "Proof", syntax: str, destination: Path | None) -> None:
-    if syntax in ("text", "json"):
-        return output.report(str(found) if syntax == "text" else found.to_json(), destination)
-    import tempfile
-
-    from reasoner.results.dot import proof_dot
-    from reasoner.results.prov import write_prov
-
-    if syntax == "dot":
-        return output.report(proof_dot(found), destination)
-    with tempfile.TemporaryDirectory(prefix="samewise-") as scratch:
-        write_prov(found, syntax, Path(scratch, "result"))
-        output.deliver(Path(scratch, "result"), destination)
-
-
-def _refuse_picture(destination: Path | None) -> None:
-    if destination and (suffix := destination.suffix.lower()) in (".svg", ".png", ".pdf"):
-        raise SamewiseError(f"samewise draws no pictures; write DOT, and pipe it to Graphviz's `dot -T{suffix[1:]}`")
-
-
-def _write_mappings(context: typer.Context, workspace: Path | None, syntax: str, destination: Path | None) -> None:
-    from reasoner import runs
+def _write_mappings(chosen: ChosenRun, syntax: str, destination: Path | None) -> None:
     from reasoner.results import mappings
     from reasoner.store import verdicts
 
-    catalog = options.open_catalog(context, workspace)
-    with runs.opened(runs.latest(catalog)) as run:
+    with chosen.opened() as run:
         finished = run.scratch / "result"
         with output.progress("exporting"):
             if syntax == "sssom":
-                left_out = mappings.write_sssom(run.saved, finished, run.prefixes, verdicts.listed(catalog))
+                left_out = mappings.write_sssom(run.saved, finished, run.prefixes, verdicts.listed(chosen.catalog))
             else:
                 left_out = mappings.write_alignment(run.saved, finished)
         output.deliver(finished, destination)
@@ -188,26 +161,25 @@ def _write_mappings(context: typer.Context, workspace: Path | None, syntax: str,
         output.warn(f"warning: left out links with a blank node or a literal ({left_out:,}); a table has all")
 
 
-def _write_samelive(context: typer.Context, workspace: Path | None, destination: Path | None) -> None:
+def _write_samelive(chosen: ChosenRun, destination: Path | None) -> None:
     from reasoner.resolve.samelive import write_samelive
 
-    write(context, workspace, write_samelive, _SAMELIVE, [_SAMELIVE], destination)
+    write(chosen, write_samelive, _SAMELIVE, [_SAMELIVE], destination)
 
 
 def write(
-    context: typer.Context,
-    workspace: Path | None,
+    chosen: ChosenRun,
     writer: Callable[..., int],
     format: str | None,
     allowed: Sequence[str],
     destination: Path | None,
     predicate: str | None = None,
 ) -> None:
-    from reasoner import runs
     from reasoner.results.formats import choose_format
 
     syntax = choose_format(format, destination, allowed)
-    with runs.opened(options.latest_run(options.open_catalog(context, workspace))) as run:
+    output.check_writable(destination)
+    with chosen.opened() as run:
         finished = run.scratch / "result"
         with output.progress("exporting"):
             left_out = writer(run.saved, syntax, finished, *([] if predicate is None else [run.predicate(predicate)]))

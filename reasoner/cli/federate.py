@@ -1,7 +1,6 @@
 """The command `federate`."""
 
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated
 
 import typer
@@ -62,16 +61,14 @@ def federate(
     client_settings = network.settings_from(timeout, allow_private)
     mappings = read_mappings(mapping_files or (), lambda message: output.warn(f"warning: {message}"))
     options.note_unused_copy(rules, extra)
-    rulebook = rulebook_for_job(policy.PACK, rules or (), extra or (), options.parameters(settings))
+    rulebook = options.warned_of(rulebook_for_job(policy.PACK, rules or (), extra or (), options.parameters(settings)))
     catalog = options.open_catalog(context, workspace, create=True)
     query = job.checked_query(text, catalog.prefixes())
     most = job.MOST_CANDIDATES if most_candidates is None else most_candidates
     with output.progress("starting") as progress:
         outcome = job.federate(catalog, rulebook, query, urls, mappings, client_settings, most, memory, progress)
-    with TemporaryDirectory(prefix="samewise-") as scratch:
-        finished = Path(scratch, "result")
-        write_results(outcome.columns, outcome.answered.rows, syntax, finished)
-        output.deliver(finished, destination)
+    with output.aside(destination) as path:
+        write_results(outcome.columns, outcome.answered.rows, syntax, path)
     report = audit_report.report(outcome)
     output.warn(federate_text.summary(report))
     if audit is not None and (as_json or audit.suffix.lower() == ".json"):

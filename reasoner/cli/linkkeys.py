@@ -2,15 +2,12 @@
 
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from reasoner.cli import linkkeys_convert, loading, options, output
 from reasoner.errors import SamewiseError
-
-if TYPE_CHECKING:
-    from reasoner.store.catalog import Catalog
 
 app = typer.Typer(help="Find the keys that link two sources.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -42,7 +39,9 @@ def extract(
         list[int] | None, typer.Option(min=1, metavar="RANK", help="Write this key, not the best union. Repeatable.")
     ] = None,
     all_matches: Annotated[bool, typer.Option("--all-matches", help="Never keep only the best match.")] = False,
-    top: Annotated[int, typer.Option(min=0, metavar="N", help="Show this many candidates; 0 shows all.")] = 15,
+    top: Annotated[
+        int, typer.Option("--limit", "--top", min=0, metavar="N", help="Show this many candidates; 0 shows all.")
+    ] = 15,
     lattice: Annotated[
         bool, typer.Option("--lattice", help="Show them from general to specific, with links and duplicates.")
     ] = False,
@@ -61,6 +60,7 @@ def extract(
     from reasoner.cli.linkkeys_text import report_text
     from reasoner.language.packs import DEFAULT_PACKS
     from reasoner.linkkeys import data, formats, job
+    from reasoner.linkkeys.sides import sources_named
     from reasoner.results.gold import read_gold
 
     if partial and not reference:
@@ -83,8 +83,12 @@ def extract(
     values = options.parameters(settings) | {name: str(value) for name, value in limits.items() if value is not None}
     values |= {"equal_sets": "true"} if equal else {}
     catalog = options.open_catalog(context, workspace, create=True)
-    sources = _sources(catalog, [left, right], memory)
-    rulebook = data.rulebook_for(catalog, sources, rules or (), extra or (), values)
+    output.check_writable(destination)
+    sources = sources_named(
+        catalog, [left, right], lambda files: loading.load_inputs(catalog, files, None, None, False, memory)
+    )
+    options.note_unused_copy(rules, extra)
+    rulebook = options.warned_of(data.rulebook_for(catalog, sources, rules or (), extra or (), values))
     classes = left_class or (), right_class or ()
     request = job.Request(sources, classes, gold, partial, key or (), not all_matches, top, as_json, format)
     with output.progress("normalising values") as progress:
@@ -107,22 +111,3 @@ def extract(
 
 
 app.command()(linkkeys_convert.convert)
-
-
-def _sources(catalog: "Catalog", given: list[str], memory: str | None) -> list[str]:
-    """A file wins over a source of its name, since that is most likely an older copy."""
-    stored = {source.name for source in catalog.sources()}
-    same_file = all(Path(name).is_file() for name in given) and Path(given[0]).samefile(given[1])
-    given = [given[0]] * 2 if same_file else given
-    files = [name for name in dict.fromkeys(given) if name not in stored or Path(name).is_file()]
-    for name in files:
-        if Path(name).is_dir():
-            raise SamewiseError(f"{name} is a folder; make it one source with `samewise load --source NAME`")
-        if not (Path(name).exists() or name == "-" or "://" in name):
-            known = ", ".join(sorted(stored)) or "none"
-            raise SamewiseError(f"{name} is neither a file nor a source; the sources are: {known}")
-    reports = loading.load_inputs(catalog, files, None, None, False, memory) if files else []
-    if len(reports) != len(files):
-        raise SamewiseError("each side must be one source; make it one with `samewise load --source NAME`")
-    loaded = {name: report.source for name, report in zip(files, reports, strict=True)}
-    return [loaded.get(name, name) for name in given]

@@ -81,6 +81,7 @@ def sources(
     context: typer.Context,
     remove: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Remove this source. Repeatable.")] = None,
     as_json: options.Json = False,
+    destination: options.Output = None,
     workspace: options.Workspace = None,
 ) -> None:
     """List the stored sources, or remove some."""
@@ -92,7 +93,8 @@ def sources(
         output.warn(f"Removed {', '.join(remove)}. The latest run is unchanged until you saturate again.")
     listed = stored.listing(catalog)
     if as_json:
-        output.report_json({"sources": listed})
+        output.report_json({"sources": listed}, destination)
     else:
         rows = [list(source.values()) for source in listed]
-        output.report(output.table(("source", "statements", "loaded", "from"), rows) if rows else "No sources.")
+        text = output.table(("source", "statements", "loaded", "from"), rows) if rows else "No sources."
+        output.report(text, destination)

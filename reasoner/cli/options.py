@@ -8,12 +8,11 @@ import typer
 from reasoner.cli import output
 from reasoner.errors import SamewiseError
 from reasoner.store.location import workspace_path
-from reasoner.wording import counted
 
 if TYPE_CHECKING:
     from reasoner.language.program import RuleFile
     from reasoner.language.rulebook import Rulebook
-    from reasoner.store.catalog import Catalog, RunRecord
+    from reasoner.store.catalog import Catalog
 
 Workspace = Annotated[
     Path | None,
@@ -23,6 +22,7 @@ Json = Annotated[bool, typer.Option("--json", help="Report as JSON.")]
 Output = Annotated[
     Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
 ]
+Run = Annotated[int | None, typer.Option("--run", metavar="N", help="Read this run, not the latest.")]
 Rules = Annotated[
     list[str] | None,
     typer.Option("--rules", metavar="PATH-or-PACK", help="Use these rules instead of the defaults. Repeatable."),
@@ -39,16 +39,6 @@ def open_catalog(context: typer.Context, workspace: Path | None, create: bool = 
     from reasoner.store.catalog import Catalog
 
     return Catalog(workspace_path(workspace or context.obj), create)
-
-
-def latest_run(catalog: "Catalog") -> "RunRecord":
-    from reasoner import runs
-    from reasoner.store import verdicts
-
-    record = runs.latest(catalog)
-    if changed := verdicts.changed_since(catalog, record):
-        output.warn(f"note: {counted(len(changed), 'verdict')} changed since run {record.id}; saturate again to apply")
-    return record
 
 
 def rulebook_from(rules: list[str] | None, extra: list[str] | None, settings: list[str] | None) -> "Rulebook":

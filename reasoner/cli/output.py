@@ -55,6 +55,16 @@ def deliver(finished: Path, output: Path | None) -> None:
         shutil.copyfileobj(source, file)
 
 
+@contextmanager
+def aside(output: Path | None) -> Iterator[Path]:
+    """A file to write, which is delivered if all goes well."""
+    from tempfile import TemporaryDirectory
+
+    with TemporaryDirectory(prefix="samewise-") as scratch:
+        yield Path(scratch, "result")
+        deliver(Path(scratch, "result"), output)
+
+
 def table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     """Numbers are aligned right."""
     cells = [list(headings), *([f"{cell:,}" if isinstance(cell, int) else _cell(cell) for cell in row] for row in rows)]

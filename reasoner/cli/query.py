@@ -8,7 +8,8 @@ from typing import Annotated
 
 import typer
 
-from reasoner.cli import options, output
+from reasoner.cli import loading, options, output
+from reasoner.cli.chosen_run import ChosenRun
 from reasoner.errors import SamewiseError
 
 
@@ -23,17 +24,19 @@ def query(
     ] = None,
     as_json: options.Json = False,
     destination: options.Output = None,
+    number: options.Run = None,
+    memory: loading.Memory = None,
     workspace: options.Workspace = None,
 ) -> None:
-    """Ask the latest run in SPARQL. An ASK that does not hold has exit status 1."""
-    from reasoner import runs
+    """Ask a run in SPARQL. An ASK that does not hold has exit status 1."""
     from reasoner.sparql.answers import Query
     from reasoner.sparql.stored import open_copy
 
     text = text_of(given)
-    with runs.opened(options.latest_run(options.open_catalog(context, workspace))) as run:
+    with ChosenRun(context, workspace, number, memory).opened() as run:
         checked = Query(text, run.prefixes)
         syntax = checked.syntax("json" if as_json else format, destination)
+        output.check_writable(destination)
         finished = run.scratch / "result"
         # pyoxigraph does not return to Python to let it see a Ctrl-C.
         signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from reasoner.cli import loading, network, options, output
+from reasoner.cli.chosen_run import ChosenRun
 from reasoner.cli.resolution_text import property_lines, resolution_lines
 from reasoner.errors import SamewiseError
 
@@ -55,9 +56,9 @@ def resolve(
     age = None if max_age is None else _duration("--max-age", max_age)
     budget = Budget(max_rounds, max_iris, None if max_time is None else _duration("--max-time", max_time))
     rulebook = options.rulebook_from(rules, extra, [*(settings or ()), *(["functional=true"] if functional else [])])
-    for warning in rulebook.program.warnings:
-        output.warn(warning.render())
+    options.warned_of(rulebook)
     catalog = options.open_catalog(context, workspace, create=not offline)
+    output.check_writable(destination)
     prefixes = runs.prefixes_for(rulebook.program, catalog.prefixes())
     listed, doubts = read_seeds(seeds, prefixes) if seeds else ([], [])
     for doubt in doubts:
@@ -75,10 +76,7 @@ def resolve(
         output.report_json(figures, destination)
     else:
         output.report("\n".join(resolution_lines(figures)), destination)
-    useless = (
-        not item["complete"] and (item["set_aside"] or not item["has_answered"]) for item in figures["endpoints"]
-    )
-    if online and not figures["budget_spent"] and all(useless):
+    if online and job.went_unanswered(figures):
         output.warn("warning: no endpoint answered")
         raise typer.Exit(1)
 
@@ -88,15 +86,16 @@ def properties(
     name: Annotated[str | None, typer.Argument(metavar="[PROPERTY]", help="Explain this property's fate.")] = None,
     as_json: options.Json = False,
     destination: options.Output = None,
+    number: options.Run = None,
+    memory: loading.Memory = None,
     workspace: options.Workspace = None,
 ) -> None:
     """Show which of the functional properties that endpoints claim are trusted, and why."""
-    from reasoner import runs
     from reasoner.proofs.explain import explain
     from reasoner.resolve import report
     from reasoner.resolve.seeds import parse_seed
 
-    with runs.opened(runs.latest(options.open_catalog(context, workspace))) as run:
+    with ChosenRun(context, workspace, number, memory).opened() as run:
         if name is None:
             figures = report.property_figures(run.saved)
             text = json.dumps(figures, indent=2) if as_json else "\n".join(property_lines(figures))
@@ -105,7 +104,7 @@ def properties(
             fates = [fate for fate in report.property_fates(run.saved) if fate[1] == term]
             proofs = [explain(run.saved, "property_fate", fate, run.prefixes) for fate in fates]
             if not proofs:
-                output.warn(f"No endpoint in the latest run claims that {name} is functional or inverse-functional.")
+                output.warn(f"No endpoint in this run claims that {name} is functional or inverse-functional.")
                 raise typer.Exit(1)
             text = f"[{', '.join(item.to_json() for item in proofs)}]" if as_json else "\n".join(map(str, proofs))
     output.report(text, destination)

@@ -1,29 +1,32 @@
 """The command `review`."""
 
+import sys
 from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
-from reasoner.cli import options, output
+from reasoner.cli import loading, options, output
+from reasoner.cli.chosen_run import ChosenRun
 
 
 def review(
     context: typer.Context,
-    limit: Annotated[int, typer.Option(min=1, metavar="N", help="List this many links.")] = 20,
+    limit: Annotated[int, typer.Option(min=0, metavar="N", help="Show this many links; 0 shows all.")] = 20,
     as_json: options.Json = False,
     destination: options.Output = None,
+    number: options.Run = None,
+    memory: loading.Memory = None,
     workspace: options.Workspace = None,
 ) -> None:
     """List the doubtful links: those that join the most IRIs on the least evidence come first."""
-    from reasoner import runs
     from reasoner.language.prefixes import shorten
     from reasoner.results.review import doubtful_links
     from reasoner.store import verdicts
 
-    catalog = options.open_catalog(context, workspace)
-    with runs.opened(options.latest_run(catalog)) as run, output.progress("weighing the links"):
-        links = doubtful_links(run.saved, verdicts.listed(catalog), limit)
+    chosen = ChosenRun(context, workspace, number, memory)
+    with chosen.opened() as run, output.progress("weighing the links"):
+        links = doubtful_links(run.saved, verdicts.listed(chosen.catalog), limit or sys.maxsize)
     if as_json:
         output.report_json({"links": list(map(asdict, links))}, destination)
         return

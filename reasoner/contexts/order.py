@@ -8,11 +8,11 @@ from reasoner.contexts.known import Known, aliases_among, entry_rows, group_size
 from reasoner.engine.database import sql_integers
 from reasoner.engine.saved import SavedRun
 from reasoner.results.descriptions import label_text, labelling
+from reasoner.results.labels import label_properties
 from reasoner.results.texts import with_texts
 from reasoner.terms import bare
 
 _SAMPLE_PAIRS = 3
-_LABELS = ("<http://www.w3.org/2004/02/skos/core#prefLabel>", "<http://www.w3.org/2000/01/rdf-schema#label>")
 
 
 def ordered(run: SavedRun, pair: Sequence[str] | None, limit: int) -> dict[str, Any]:
@@ -54,7 +54,8 @@ def _labels(run: SavedRun, terms: Collection[str]) -> dict[str, str | None]:
     """Of classes and properties, whose IRIs are often only numbers. An English one comes first."""
     if not terms:
         return {}
-    wanted = f"FROM {labelling(run, _LABELS)} WHERE id IN (SELECT {sql_integers(run.dictionary.ids(terms).values())})"
+    labels = labelling(run, label_properties(run))
+    wanted = f"FROM {labels} WHERE id IN (SELECT {sql_integers(run.dictionary.ids(terms).values())})"
     order = """(NOT ends_with(label, '"@en'), NOT ends_with(label, '"'), rank, label)"""
     found = run.database.all(
         f"SELECT id, arg_min(label, {order}) FROM ({with_texts(wanted, ['id', 'label'])}) GROUP BY id"

@@ -45,11 +45,11 @@ def overview(record: RunRecord) -> dict[str, Any]:
 
 
 def compare(
-    old: RunRecord | None, new: RunRecord, limit: int | None = None, memory: str | None = None
+    old: RunRecord | None, new: RunRecord, limit: int | None = None, memory: str | None = None, is_saved: bool = True
 ) -> tuple[dict[str, Any], dict[str, str]]:
     """The report, and the prefixes to show it with. `limit` bounds each list of links, sets, parts and members.
 
-    Without an old run, everything is gained.
+    Without an old run, everything is gained. A new run that is not saved has no number.
     """
     with ExitStack() as stack:
         before = Given(stack.enter_context(runs.opened(old, memory)), old.details) if old else None
@@ -58,7 +58,7 @@ def compare(
         changed, placed = changed_links(sides), placed_terms(sides)
         report = {
             "old": old and overview(old),
-            "new": overview(new),
+            "new": overview(new) | ({} if is_saved else {"run": None}),
             "changes": changed_inputs(before, after),
             "gained": describe_links(sides, changed, True, limit),
             "lost": describe_links(sides, changed, False, limit),

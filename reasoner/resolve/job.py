@@ -1,6 +1,6 @@
 """One resolution, from its seeds to its report."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from time import time
 from typing import Any
@@ -57,7 +57,7 @@ def resolve(
     reports = crawler.endpoint_reports() if crawler else []
     if failing := sum(bool(item["error"]) for item in reports):
         warnings.append(f"{failing:,} of {len(reports):,} endpoints left questions unanswered, so links may be missing")
-    with runs.opened(record) as run:
+    with runs.opened(record, memory) as run:
         return {
             "run": record.id,
             **report.resolution_figures(run.saved),
@@ -68,6 +68,12 @@ def resolve(
             "warnings": warnings,
             "seconds": round(time() - start, 3),
         }
+
+
+def went_unanswered(figures: Mapping[str, Any]) -> bool:
+    """Whether no endpoint was of use to a resolution that had budget left."""
+    useful = (item["complete"] or (item["has_answered"] and not item["set_aside"]) for item in figures["endpoints"])
+    return not figures["budget_spent"] and not any(useful)
 
 
 def _endpoints(registry: EndpointRegistry, online: Online) -> list[Endpoint]:

@@ -44,9 +44,7 @@ def preview(
         latest = copy.latest_run()
         record = runs.saturate(copy, rulebook, memory, progress=progress)
         progress("comparing")
-        report, _ = compare(latest, record, limit, memory)
-    report["new"]["run"] = None
-    return report
+        return compare(latest, record, limit, memory, is_saved=False)[0]
 
 
 def diagnostics(progress: Progress, rules: InUse, parameters: dict[str, str], drafts: Drafts) -> list[Diagnostic]:

@@ -21,7 +21,7 @@ def link_keys(
     classes: tuple[Sequence[str], Sequence[str]],
     reference: str | None,
     partial: bool,
-    top: int,
+    limit: int,
     memory: str,
 ) -> dict[str, Any]:
     """With the shipped rules: under the service's own, keys that were saved before would confirm themselves."""
@@ -31,7 +31,7 @@ def link_keys(
     gold = None if reference is None else gold_in(sources.loaded(catalog, reference), memory)
     # The search would take the reference's links for evidence.
     omitted = [] if reference is None else [reference]
-    request = keys_job.Request(names, classes, gold, partial, top=top, writes_each=True, omitted_sources=omitted)
+    request = keys_job.Request(names, classes, gold, partial, top=limit, writes_each=True, omitted_sources=omitted)
     found = keys_job.extract(catalog, data.rulebook_for(catalog, names, (), (), {}), request, memory, progress)
     more = {"reference": reference, "rules": found.text, "prefixes": dict(found.prefixes), "found_at": timestamp()}
     return found.report | more

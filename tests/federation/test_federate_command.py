@@ -58,6 +58,7 @@ def test_a_chain_is_completed_and_audited_and_a_failure_makes_it_partial(samewis
         {"<http://a.example/f2>", "<http://b.example/m2>"},
         {"<http://a.example/bob>", "<http://b.example/p2>"},
     ]
+    assert [(source["added"], source["requests"] > 0) for source in report["sources"]] == [(0, True), (1, True)]
     assert report["sources"][1]["queries"] and set(report["sources"][1]["queries"]) <= set(second.queries)
 
     assert values(failed) == [("=Three", "Ann"), ("One", "Ann")]
@@ -165,3 +166,14 @@ def test_a_negative_mapping_in_sssom_is_a_veto(tmp_path):
 def test_bad_input_is_refused_before_any_request(samewise, first, query, more, message):
     done = samewise("federate", query.replace("URL", first.url), "--endpoint", first.url, *more, status=2)
     assert message in done.stderr and not first.requests
+
+
+def test_links_that_only_the_given_rules_make_lead_to_another_source(samewise):
+    (samewise.folder / "twins.ttl").write_text(f"{PREFIXES} a:f2 a:twin b:m2 .")
+    (samewise.folder / "twins.dl").write_text("link(?a, ?b) :- triple(?a, <http://a.example/twin>, ?b) .")
+    samewise("load", "twins.ttl")
+    query = f"{PREFIXES} SELECT ?d {{ a:f2 a:director ?d }}"
+    with serve(f'{PREFIXES} a:f2 a a:Film ; a:title "Two" .') as first, serve(SECOND) as second:
+        arguments = ["federate", query, "--endpoint", first.url, "--endpoint", second.url, "--mappings", "mappings.ttl"]
+        assert values(samewise(*arguments, "--json")) == []
+        assert values(samewise(*arguments, "--json", "--with", "twins.dl")) == [("http://b.example/p2",)]

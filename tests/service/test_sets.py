@@ -209,3 +209,9 @@ def test_a_verdict_on_a_link_splits_its_set(own_example, page):
 
 
 _MIDDLE_OF_LINK = "canvas => canvas._cyreg.cy.edges()[0].renderedMidpoint()"
+
+
+def test_the_rules_choose_the_properties_that_give_labels(tmp_path):
+    statements = [f'<urn:a> {LABEL} "plain"', '<urn:a> <urn:caption> "chosen"', f"<urn:a> {SAME_AS} <urn:b>"]
+    with serving(run_of(tmp_path, statements, RULES + "label_property(<urn:caption>, 1) .")) as client:
+        assert (found(client, "chosen"), found(client, "plain")) == (["urn:a"], [])

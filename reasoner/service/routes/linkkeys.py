@@ -25,7 +25,7 @@ class KeySearch(BaseModel):
     right_classes: list[Text] = Field([], max_length=50)
     reference: Text | None = Field(None, description="The name of a third source, which has known links.")
     partial: bool = Field(False, description="The reference covers only the records that it mentions.")
-    top: int = Field(100, ge=1, le=500, description="Report this many candidates, and the chosen ones.")
+    limit: int = Field(100, ge=1, le=500, description="Report this many candidates, and the chosen ones.")
 
 
 @router.post("/jobs/linkkeys", status_code=202)
@@ -48,7 +48,7 @@ def find_link_keys(service: ServiceOf, asked: KeySearch) -> dict[str, Any]:
         names=names,
         classes=(asked.left_classes, asked.right_classes),
         memory=service.settings.memory,
-        **asked.model_dump(include={"reference", "partial", "top"}),
+        **asked.model_dump(include={"reference", "partial", "limit"}),
     )
 
 
