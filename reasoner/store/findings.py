@@ -10,9 +10,9 @@ class Findings:
     skipped: list[str] = field(default_factory=list)
     longest_row: int = 0  # in characters
 
-    def note(self, oddity: str, example: str) -> None:
+    def note(self, oddity: str, example: str, times: int = 1) -> None:
         count, least = self.oddities.get(oddity, (0, example))
-        self.oddities[oddity] = (count + 1, min(least, example))
+        self.oddities[oddity] = (count + times, min(least, example))
 
     def warnings(self, label: str) -> list[str]:
         return [

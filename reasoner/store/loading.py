@@ -22,6 +22,9 @@ from reasoner.store.reading import Part, read
 if TYPE_CHECKING:
     import rdflib
 
+# Writes a source's files into a folder, and gives its numbers of statements and terms.
+Reader = Callable[[duckdb.DuckDBPyConnection, Sequence[Part], Path], tuple[int, int]]
+
 
 @dataclass(frozen=True)
 class LoadReport:
@@ -44,6 +47,7 @@ def load(
     skip_invalid: bool = False,
     memory: str | None = None,
     progress: Callable[[str], None] | None = None,
+    reader: Reader = read,
 ) -> list[LoadReport]:
     """Store each input as a source, or all of them as the one `source`. On an error, nothing changes.
 
@@ -59,7 +63,9 @@ def load(
         changed = {name: items for name, items in groups.items() if not _is_up_to_date(stored.get(name), items, syntax)}
         if not changed:
             catalog.sweep()
-        loaded, verdicts = _store(catalog, changed, syntax, skip_invalid, memory, progress) if changed else ({}, {})
+        loaded, verdicts = (
+            _store(catalog, changed, syntax, skip_invalid, memory, progress, reader) if changed else ({}, {})
+        )
     reports = []
     for name, items in groups.items():
         entry, skipped = loaded.get(name) or (stored[name], [])
@@ -100,6 +106,7 @@ def _store(
     skip_invalid: bool,
     memory: str | None,
     progress: Callable[[str], None] | None,
+    reader: Reader,
 ) -> tuple[dict[str, tuple[SourceEntry, list[str]]], dict[str, tuple[int, int]]]:
     loaded = {}
     with catalog.staging_many(len(groups) + 1) as (spill, *folders):
@@ -107,7 +114,7 @@ def _store(
             for (name, items), folder in zip(groups.items(), folders, strict=True):
                 if progress:
                     progress(f"Loading {name}")
-                loaded[name] = _write_source(db, name, items, folder, syntax, skip_invalid)
+                loaded[name] = _write_source(db, name, items, folder, syntax, skip_invalid, reader)
                 seals.seal(folder)
         with catalog.transaction():
             verdicts = mappings.update_verdicts(catalog, [entry.source for entry, _ in loaded.values()])
@@ -122,6 +129,7 @@ def _write_source(
     folder: Path,
     syntax: Format | None,
     skip_invalid: bool,
+    reader: Reader,
 ) -> tuple[SourceEntry, list[str]]:
     scratch = folder / "scratch"
     scratch.mkdir()
@@ -136,7 +144,7 @@ def _write_source(
         parts.append(Part(document, scope, scratch, skip_invalid))
     claims = [claim for table in tables for claim in table.claims]
     mappings.keep_claims(claims, folder)
-    statements, terms = read(db, parts, folder)
+    statements, terms = reader(db, parts, folder)
     shutil.rmtree(scratch)
     for item, earlier in zip(items, before, strict=True):
         if item.fingerprint() != earlier:

@@ -30,7 +30,7 @@ class Part:
         self.findings = Findings(dict(document.prefixes))
         self.lines = document.path if document.format.line_based else None
         self.rows = scratch / f"{scope}.rows"
-        self._skip_invalid = skip_invalid
+        self.skip_invalid = skip_invalid
         self._invalid: dict[str, str] = {}  # the cause, by line
         if self.lines is None:
             with self._writer() as writer:
@@ -46,7 +46,7 @@ class Part:
                 except ValueError as error:
                     first = not self._invalid
                     self._invalid[_bare(line)] = str(error)
-                    if first and self._read_as_turtle():
+                    if first and self.read_as_turtle():
                         return
 
     def tidy(self) -> None:
@@ -76,12 +76,15 @@ class Part:
         with self._open() as file:
             for number, line in enumerate(file, 1):
                 if cause := self._invalid.get(_bare(line)):
-                    problem = f"{self.document.label}:{number}: {cause}"
-                    if not self._skip_invalid:
-                        raise FetchError(f"{problem}; --skip-invalid loads the other lines")
-                    self.findings.skipped.append(problem)
+                    self.report_invalid_line(number, cause)
 
-    def _read_as_turtle(self) -> bool:
+    def report_invalid_line(self, number: int, cause: str) -> None:
+        problem = f"{self.document.label}:{number}: {cause}"
+        if not self.skip_invalid:
+            raise FetchError(f"{problem}; --skip-invalid loads the other lines")
+        self.findings.skipped.append(problem)
+
+    def read_as_turtle(self) -> bool:
         """Turtle and TriG can look like N-Triples for any number of lines."""
         if not self.document.guessed:
             return False
