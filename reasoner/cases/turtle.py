@@ -8,7 +8,7 @@ import pyoxigraph as ox
 from reasoner.language.diagnostics import fail
 from reasoner.language.prefixes import Namespaces
 from reasoner.language.syntax import Span
-from reasoner.terms import literal
+from reasoner.sparql.texts import text_of
 
 
 def read_turtle(text: str, namespaces: Namespaces, opening: Span) -> list[tuple[str, str, str, str]]:
@@ -19,11 +19,8 @@ def read_turtle(text: str, namespaces: Namespaces, opening: Span) -> list[tuple[
     unlabelled: dict[str, str] = {}
 
     def term(node: object) -> str:
-        if isinstance(node, ox.NamedNode):
-            return f"<{node.value}>"
-        if isinstance(node, ox.Literal):
-            language = f"{node.language}--{node.direction}" if node.direction else node.language
-            return literal(node.value, None if language else node.datatype.value, language)
+        if isinstance(node, ox.NamedNode | ox.Literal):
+            return text_of(node)
         if isinstance(node, ox.Triple):
             return f"<<( {term(node.subject)} {term(node.predicate)} {term(node.object)} )>>"
         if not isinstance(node, ox.BlankNode):

@@ -7,7 +7,7 @@ from typing import Any
 from reasoner.cli import output
 from reasoner.diffs.sources import MOST_TRACED
 from reasoner.language.packs import DEFAULT_PACKS
-from reasoner.language.prefixes import shorten
+from reasoner.language.prefixes import shorten, shorten_bare
 from reasoner.wording import counted
 
 Report = Mapping[str, Any]
@@ -131,7 +131,7 @@ class _Text:
         return " = ".join(map(self._term, link))
 
     def _term(self, text: str) -> str:
-        return text if text.startswith(('"', "_:", "<<")) else shorten(f"<{text}>", self._prefixes)
+        return shorten_bare(text, self._prefixes)
 
 
 def _source_change(row: Report) -> str:

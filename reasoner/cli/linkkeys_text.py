@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from reasoner.cli import output
-from reasoner.language.prefixes import shorten
+from reasoner.language.prefixes import shorten, shorten_bare
 from reasoner.wording import counted
 
 Entry = Mapping[str, Any]
@@ -112,7 +112,7 @@ class _Text:
         return re.sub("<[^>]*>", lambda iri: shorten(iri[0], self._prefixes), text)
 
     def _names(self, iris: Sequence[str]) -> str:
-        return ", ".join(iri if iri.startswith("_:") else shorten(f"<{iri}>", self._prefixes) for iri in iris)
+        return ", ".join(shorten_bare(iri, self._prefixes) for iri in iris)
 
 
 def _figures(scores: Entry) -> str:

@@ -11,6 +11,7 @@ from reasoner.cli import loading, network, options, output
 from reasoner.cli.chosen_run import ChosenRun
 from reasoner.cli.resolution_text import property_lines, resolution_lines
 from reasoner.errors import SamewiseError
+from reasoner.resolve.defaults import MAX_IRIS, MAX_ROUNDS
 
 _SECONDS = {"": 1, "s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
 
@@ -30,8 +31,12 @@ def resolve(
     max_age: Annotated[
         str | None, typer.Option(metavar="AGE", help="Ask again what is older, such as 12h, 7d or 0.")
     ] = None,
-    max_rounds: Annotated[int, typer.Option(min=1, metavar="N", help="Stop after this many rounds of fetching.")] = 50,
-    max_iris: Annotated[int, typer.Option(min=1, metavar="N", help="Ask for the links of at most this many.")] = 20_000,
+    max_rounds: Annotated[
+        int, typer.Option(min=1, metavar="N", help="Stop after this many rounds of fetching.")
+    ] = MAX_ROUNDS,
+    max_iris: Annotated[
+        int, typer.Option(min=1, metavar="N", help="Ask for the links of at most this many.")
+    ] = MAX_IRIS,
     max_time: Annotated[
         str | None, typer.Option(metavar="TIME", help="Stop fetching after this, such as 90s or 10m.")
     ] = None,

@@ -20,7 +20,7 @@ def review(
     workspace: options.Workspace = None,
 ) -> None:
     """List the doubtful links: those that join the most IRIs on the least evidence come first."""
-    from reasoner.language.prefixes import shorten
+    from reasoner.language.prefixes import shorten_bare
     from reasoner.results.review import doubtful_links
     from reasoner.store import verdicts
 
@@ -35,7 +35,7 @@ def review(
         [
             *(link.joins, link.set_size, int(link.evidence) if link.evidence.is_integer() else link.evidence),
             link.other_links,
-            *(end if end.startswith(("_:", '"')) else shorten(f"<{end}>", run.prefixes) for end in (link.a, link.b)),
+            *(shorten_bare(end, run.prefixes) for end in (link.a, link.b)),
             *(", ".join(link.rules), ", ".join(link.sources)),
         ]
         for link in links

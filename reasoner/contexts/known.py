@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from math import comb
 from typing import Any
 
 from reasoner.contexts.graphs import RDFS_LITERAL
@@ -28,7 +29,7 @@ def known_in(run: SavedRun) -> Known:
     known = read(run)
     if not known.names:
         raise SamewiseError(
-            "the latest run has no contexts; `samewise contexts detect` finds them, "
+            "this run has no contexts; `samewise contexts detect` finds them, "
             "and `samewise saturate` reads those of loaded files"
         )
     return known
@@ -54,6 +55,11 @@ def group_sizes(run: SavedRun) -> dict[str, list[int]]:
     )
     texts = run.dictionary.texts(name for name, _ in rows)
     return {texts[name]: sizes for name, sizes in rows}
+
+
+def figures_of(sizes: Sequence[int]) -> dict[str, int]:
+    """From the sizes of a context's groups."""
+    return {"groups": sum(size > 1 for size in sizes), "pairs": sum(comb(size, 2) for size in sizes)}
 
 
 def shared_by(run: SavedRun, a: str, b: str) -> set[str]:
@@ -89,8 +95,7 @@ def listing(run: SavedRun) -> list[dict[str, Any]]:
         {
             "id": bare(name),
             "entries": entry_rows(known.entries[name]) if name in known.entries else None,
-            "groups": sum(size > 1 for size in sizes.get(name, ())),
-            "pairs": sum(size * (size - 1) // 2 for size in sizes.get(name, ())),
+            **figures_of(sizes.get(name, ())),
             "more_general": above[name],
             "unmatched": entry_rows(unmatched(name)),
         }
@@ -107,5 +112,5 @@ def members(run: SavedRun) -> str:
     """A table of context, member and group."""
     relation = run.relations.get("identiConTo")
     if not (isinstance(relation, Partition) and relation.ends == (1, 2)):
-        raise SamewiseError("the latest run lacks the rules of contexts.dl; add them with `--with contexts`")
+        raise SamewiseError("this run lacks the rules of contexts.dl; add them with `--with contexts`")
     return relation.members.sql

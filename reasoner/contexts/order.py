@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from reasoner.contexts.known import Known, aliases_among, entry_rows, group_sizes, members, read, shared_by
+from reasoner.contexts.known import Known, aliases_among, entry_rows, figures_of, group_sizes, members, read, shared_by
 from reasoner.engine.database import sql_integers
 from reasoner.engine.saved import SavedRun
 from reasoner.results.descriptions import label_text, labelling
@@ -38,8 +38,7 @@ def ordered(run: SavedRun, pair: Sequence[str] | None, limit: int) -> dict[str, 
             "also_named": aliases[name],
             "entries": entry_rows(known.entries[name]) if name in known.entries else None,
             "most_specific": name not in inherited,
-            "groups": sum(size > 1 for size in sizes.get(name, ())),
-            "pairs": sum(size * (size - 1) // 2 for size in sizes.get(name, ())),
+            **figures_of(sizes.get(name, ())),
             "sample_pairs": samples.get(name, []),
             "steps": _steps(known, name, above[name].intersection(names), above),
         }

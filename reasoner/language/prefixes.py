@@ -102,6 +102,11 @@ def shorten(term: str, prefixes: Mapping[str, str]) -> str:
     return term
 
 
+def shorten_bare(text: str, prefixes: Mapping[str, str]) -> str:
+    """For a term as reports have it, where an IRI has no brackets. Other terms stay as they are."""
+    return text if text.startswith(('"', "_:", "<<")) else _shorten_iri(text, prefixes)
+
+
 def _shorten_iri(iri: str, prefixes: Mapping[str, str]) -> str:
     choices = [
         (-len(namespace), len(prefix), f"{prefix}:{iri[len(namespace) :]}")

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,56 +11,16 @@ from reasoner.engine.database import Database, sql_integers
 from reasoner.engine.limits import Limits
 from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
-from reasoner.language.jobs import PackSettings, rulebook_for_job
+from reasoner.language.jobs import rulebook_for_job
 from reasoner.language.program import RuleFile
 from reasoner.language.rulebook import Rulebook
+from reasoner.linkkeys.settings import PACK, settings_of
 from reasoner.store.catalog import Catalog
 from reasoner.terms import KIND_MASK, RDF_TYPE, Kind, literal
 
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
-
-_PACK = "key_search"
-_COUNTS = ("max_path_length", "max_agreements", "max_candidates", "max_keys")
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The parameters of rules/key_search.dl."""
-
-    max_path_length: float
-    max_expansion: float
-    min_support: float
-    equal_sets: bool
-    max_agreements: float
-    common_value_share: float
-    max_candidates: float
-    max_links_per_record: float
-    max_keys: float
-    min_gain: float
-    max_evidence: float
-    even_odds_similarity: float
-    least_even_odds_similarity: float
-    several_matches_share: float
-    running_number_density: float
-    running_number_confirmation: float
-    rare_value_pairs: float
-    min_condition_lift: float
-    running_number_share: float
-    min_running_numbers: float
-    running_number_records: float
-    rare_value_holders: float
-    joining_class_share: float
-    max_parts_per_property: float
-    min_gain_from_parts: float
-    odds_steepness: float
-    look_alike_margin: float
-    look_alike_quantile: float
-    second_match_closeness: float
-    max_prior_odds: float
-    condition_cost: float
-    rejected_link_cost: float
 
 
 class Data:
@@ -72,7 +31,7 @@ class Data:
         self.database = run.database
         self.names = sources
         self.sources = [run.dictionary.id(literal(name)) for name in sources]
-        self.settings = _settings(run.program.parameters)
+        self.settings = settings_of(run.program.parameters)
         self.notes: list[str] = []
 
     def types(self, side: int) -> str:
@@ -101,7 +60,7 @@ def rulebook_for(
 ) -> Rulebook:
     size = sum(source.statements for source in catalog.sources() if source.name in sources)
     facts = [f"key_search_source({literal(name)}) ." for name in sources] + [f"key_search_size({size}) ."]
-    rulebook = rulebook_for_job(_PACK, rules, extra, settings, RuleFile("the command line", "\n".join(facts)))
+    rulebook = rulebook_for_job(PACK, rules, extra, settings, RuleFile("the command line", "\n".join(facts)))
     defined = {rule.head.predicate for rule in rulebook.program.rules}
     for relation, pack in (("same", "identity"), ("key_normal_form", "normal_forms"), ("key_form", "normal_forms")):
         if relation not in defined:
@@ -132,10 +91,3 @@ def sql_among(column: str, values: Sequence[int]) -> str:
 
 def sql_is_resource(column: str) -> str:
     return f"{column} & {KIND_MASK} <= {Kind.BLANK:d}"
-
-
-def _settings(parameters: Mapping[str, str]) -> Settings:
-    given = PackSettings(_PACK, parameters)
-    names = [field.name for field in fields(Settings) if field.type is float]
-    numbers = {name: given.number(name, least=int(name in _COUNTS)) for name in names}
-    return Settings(equal_sets=given.is_on("equal_sets"), **numbers)

@@ -11,7 +11,8 @@ import numpy as np
 
 from reasoner.engine.database import sql_rows
 from reasoner.linkkeys.agreement import Comparison, sql_shared_by
-from reasoner.linkkeys.data import Data, Flags, Floats, Integers, Settings, columns, sql_among
+from reasoner.linkkeys.data import Data, Flags, Floats, Integers, columns, sql_among
+from reasoner.linkkeys.settings import Settings
 
 _MOST_SEEDS = 5_000
 

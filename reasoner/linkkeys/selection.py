@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reasoner.linkkeys.data import Flags, Integers, Settings
+from reasoner.linkkeys.data import Flags, Integers
 from reasoner.linkkeys.likelihood import Pool, Truth
+from reasoner.linkkeys.settings import Settings
 
 _KEYS_TRIED_EXACTLY = 10
 

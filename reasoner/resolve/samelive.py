@@ -29,7 +29,7 @@ def write_samelive(run: SavedRun, syntax: str, path: Path) -> int:
 def _quads(run: SavedRun) -> Iterator[tuple[str, ...]]:
     found = resolution_of(run)
     if not found.sets:
-        raise SamewiseError("the latest run has no seeds; `samewise resolve` makes one that has")
+        raise SamewiseError("this run has no seeds; `samewise resolve` makes one that has")
     rounds = {term: number for term, number in found.rounds.items() if term[0] != '"'}
     for number in (-1, *sorted(set(rounds.values()))):
         yield _graph(number), f"<{SAME}hasIteration>", literal(str(number), f"{XSD}integer")

@@ -211,7 +211,8 @@ def test_an_added_object_is_the_subject_of_the_next_pattern(client):
 @pytest.mark.parametrize(("most", "rows", "narrowed"), [(2, [("<http://x/g>",)], []), (1, [], ["?f :p ?d"])])
 def test_subjects_without_a_class_are_candidates(client, most, rows, narrowed):
     offer = replace(offering({DIRECTED}, most), classes={DIRECTED[1]: [UNTYPED]}, sizes={})
-    with serve('@prefix : <http://x/> . :g :q "G" . :h :q "H" .') as server:
+    offer = replace(offer, link_properties=["<http://x/twin>"])
+    with serve('@prefix : <http://x/> . :g :q "G" . :h :q "H" . :foreign :twin :g .') as server:
         _, result = answered(client, server, "SELECT ?f { ?f :p ?d }", offer)
     assert (result.rows, result.narrowed) == (rows, narrowed)
 

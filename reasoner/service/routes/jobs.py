@@ -11,6 +11,7 @@ from fetchers.inputs import sent_content, sent_url
 from fetchers.web.model import Settings, clean_url
 from reasoner.errors import SamewiseError
 from reasoner.resolve.crawler import Budget
+from reasoner.resolve.defaults import MAX_IRIS, MAX_ROUNDS
 from reasoner.resolve.job import Online
 from reasoner.service import intake, rulebooks
 from reasoner.service.state import ServiceOf
@@ -39,8 +40,8 @@ class Resolving(BaseModel):
     parameters: dict[Text, Text] = Field(
         {}, max_length=100, description='Of the rules, such as {"functional": "true"}.'
     )
-    max_rounds: int = Field(50, ge=1, le=10_000, description="Stop after this many rounds of fetching.")
-    max_iris: int = Field(20_000, ge=1, le=10**9, description="Ask for the links of at most this many.")
+    max_rounds: int = Field(MAX_ROUNDS, ge=1, le=10_000, description="Stop after this many rounds of fetching.")
+    max_iris: int = Field(MAX_IRIS, ge=1, le=10**9, description="Ask for the links of at most this many.")
     max_time: float = Field(300, gt=0, le=1e6, description="Seconds of fetching; at most half the time limit of a job.")
     max_age: float | None = Field(None, ge=0, le=1e9, description="Ask again what is older, in seconds.")
 
