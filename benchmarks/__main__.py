@@ -6,7 +6,19 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks import accuracy, contexts, federation, federation_films, linkkeys, owl, peers, resolving, scale, service
+from benchmarks import (
+    accuracy,
+    contexts,
+    federation,
+    federation_films,
+    growth,
+    linkkeys,
+    owl,
+    peers,
+    resolving,
+    scale,
+    service,
+)
 
 
 def print_row(cells: Sequence[str]) -> None:
@@ -23,6 +35,7 @@ def main() -> None:
     everything = [
         *peers.WORKLOADS,
         "scale",
+        "growth",
         "service",
         "resolve",
         "owl",
@@ -47,6 +60,9 @@ def main() -> None:
     parser.add_argument("--baseline-pairs", type=int, metavar="N", help="for contexts, a sample instead of all pairs")
     parser.add_argument("--books", type=int, default=federation.BOOKS, metavar="N", help="the size for federation")
     parser.add_argument("--seed", type=int, default=1, metavar="N", help="for federation")
+    parser.add_argument("--links", type=int, nargs="+", default=growth.SIZES, metavar="N", help="the sizes for growth")
+    parser.add_argument("--memory", default=growth.MEMORY, metavar="SIZE", help="the limit for growth")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="where growth keeps its files, to use them again")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(everything):
         parser.error(f"no benchmark is called {', '.join(unknown)}")
@@ -60,6 +76,12 @@ def main() -> None:
         if "scale" in arguments.parts:
             print_heading("Task", "Cost")
             for row in scale.rows(Path(scratch), arguments.repeats):
+                print_row(row)
+        if "growth" in arguments.parts:
+            print_heading(*growth.HEADING)
+            for row in growth.rows(
+                arguments.keep or Path(scratch), arguments.repeats, arguments.links, arguments.memory
+            ):
                 print_row(row)
         if "service" in arguments.parts:
             print_heading(*service.HEADING)

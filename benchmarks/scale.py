@@ -5,7 +5,7 @@ import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks import data
+from benchmarks import data, tangles
 from benchmarks.measure import SAMEWISE, environment, measure, write_data
 
 _SATURATE = [SAMEWISE, "saturate", "data.nt"]
@@ -25,6 +25,9 @@ def rows(folder: Path, repeats: int) -> Iterator[list[str]]:
     for members in (200_000, 400_000, 800_000):
         write_data(folder / str(members), data.one_set(members))
         yield [f"Default rules, one set of {members:,} IRIs", str(measure(_SATURATE, folder / str(members), repeats))]
+    for number, (title, lines) in enumerate(tangles.SHAPES.items()):
+        write_data(tangle := folder / f"tangle-{number}", lines())
+        yield [f"Default rules, {title}", str(measure(_SATURATE, tangle, repeats))]
     obama = Path(os.environ.get("SAMEWISE_DATA", "../shared/data")).resolve() / "obama" / "links.nt"
     cost_or_reason = (
         measure([SAMEWISE, "saturate", obama], folder, repeats) if obama.exists() else "skipped: set SAMEWISE_DATA"
