@@ -89,11 +89,22 @@ def _as_utf8(path: Path, scratch: Path, label: str) -> Path:
         # A declaration that can be read as ASCII is wrong if it claims a wide encoding.
         encoding = "utf-8" if declared[2].lower().startswith("utf") else declared[2]
     try:
+        if not codecs.lookup(encoding).name.startswith("utf") and _is_utf8_beyond_ascii(path):
+            raise FetchError(f"{label}:1: the declaration says {encoding}, but the file is UTF-8; correct it")
         return _write(_transcoded(path, encoding), scratch)
     except LookupError:
         raise FetchError(f"{label}:1: unknown encoding {encoding!r}; save the file as UTF-8") from None
     except UnicodeError as error:
         raise FetchError(f"{label}: not valid {encoding.upper()} ({error}); save the file as UTF-8") from None
+
+
+def _is_utf8_beyond_ascii(path: Path) -> bool:
+    """An editor saves UTF-8 without a look at the declaration. Text in a code page is almost never valid as UTF-8."""
+    try:
+        with path.open(encoding="utf-8") as file:
+            return sum(not text.isascii() for text in iter(lambda: file.read(CHUNK_BYTES), "")) > 0
+    except UnicodeDecodeError:
+        return False
 
 
 def _transcoded(path: Path, encoding: str) -> Iterator[bytes]:

@@ -9,12 +9,14 @@ import typer
 
 from reasoner.cli import options, output
 from reasoner.errors import SamewiseError
+from reasoner.wording import counted
 
 if TYPE_CHECKING:
     from reasoner.store.catalog import Catalog
     from reasoner.store.verdicts import Contradiction, Verdict
 
 _NEXT_RUN = "The latest run is unchanged until you saturate again."
+_SHOWN_UNKNOWN = 10
 
 app = typer.Typer(
     help="Record a curator's decisions, which outrank the rules.", no_args_is_help=True, rich_markup_mode=None
@@ -50,7 +52,7 @@ def _recorder(kind: str, description: str) -> None:
         else:
             output.report(f"Verdict {verdict.id}: <{verdict.a}> and <{verdict.b}> are {_WORDS[kind]}. {_NEXT_RUN}")
         _warn_of(found)
-        _warn_of_unknown(catalog, verdict)
+        _warn_of_unknown(catalog, [verdict])
 
 
 _WORDS = {"same": "the same", "different": "different"}
@@ -122,6 +124,41 @@ def withdraw(
 
 
 @app.command()
+def load(
+    context: typer.Context,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Tables with the columns verdict, a and b.")],
+    author: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", envvar="SAMEWISE_AUTHOR", help="For a table without that column. Default: your login name."
+        ),
+    ] = None,
+    as_json: options.Json = False,
+    workspace: options.Workspace = None,
+) -> None:
+    """Record the verdicts of tables, such as `export` writes. Those that stand already are not repeated."""
+    from reasoner.results import deciding, verdict_tables
+    from reasoner.store import verdicts
+
+    catalog = options.open_catalog(context, workspace, create=True)
+    prefixes, claims = deciding.known_prefixes(catalog), []
+    for file in files:
+        read, warnings = verdict_tables.read_claims(file, prefixes, _login() if author is None else author)
+        claims += read
+        for warning in warnings:
+            output.warn(f"warning: {warning}")
+    new = verdict_tables.record_new(catalog, claims)
+    found = verdicts.contradictions(verdicts.listed(catalog))
+    if as_json:
+        output.report_json({"verdicts": list(map(asdict, new)), "contradictions": deciding.contradictions_json(found)})
+    else:
+        repeated = f"; {len(claims) - len(new):,} stood already" if len(new) < len(claims) else ""
+        output.report(f"Recorded {counted(len(new), 'verdict')}{repeated}." + (f" {_NEXT_RUN}" if new else ""))
+    _warn_of(found)
+    _warn_of_unknown(catalog, new)
+
+
+@app.command()
 def export(
     context: typer.Context,
     format: Annotated[
@@ -163,8 +200,12 @@ def _warn_of(found: Sequence["Contradiction"]) -> None:
         output.warn(f'warning: contradiction: {item}; "different" wins until you withdraw one')
 
 
-def _warn_of_unknown(catalog: "Catalog", verdict: "Verdict") -> None:
+def _warn_of_unknown(catalog: "Catalog", recorded: Sequence["Verdict"]) -> None:
     from reasoner.results.verdicts import unmentioned
 
-    for iri in unmentioned(catalog, [verdict.a, verdict.b]):
-        output.warn(f"warning: no source mentions <{iri}>; if it is mistyped, withdraw verdict {verdict.id}")
+    numbers = {iri: verdict.id for verdict in recorded for iri in (verdict.a, verdict.b)}
+    unknown = unmentioned(catalog, list(numbers)) if numbers else []
+    for iri in unknown[:_SHOWN_UNKNOWN]:
+        output.warn(f"warning: no source mentions <{iri}>; if it is mistyped, withdraw verdict {numbers[iri]}")
+    if len(unknown) > _SHOWN_UNKNOWN:
+        output.warn(f"warning: no source mentions {counted(len(unknown) - _SHOWN_UNKNOWN, 'other IRI')} either")
