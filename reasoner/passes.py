@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from reasoner.engine import saturation
-from reasoner.engine.database import Database
+from reasoner.engine.database import Backend
 from reasoner.engine.limits import Limits
 from reasoner.engine.reuse import Earlier
 from reasoner.engine.saved import SavedRun
@@ -59,18 +59,19 @@ def saturate(
     limits: Limits,
     progress: Callable[[str], None],
     earlier: Earlier | None,
+    backend: Backend,
 ) -> dict[str, Any]:
     """The engine's details of the last pass, which is the one left in the folder. Each pass reuses the one before."""
     known: set[tuple[str, ...]] = set()
     aside = folder / "pass"
     for _ in range(_MOST_PASSES):
         view = replace(inputs, supplied={**inputs.supplied, GIVEN: sorted(known)})
-        with closing(Database(folder / "spill", memory)) as database:
+        with closing(backend.open(folder / "spill", memory)) as database:
             engine = saturation.saturate(database, rulebook, view, folder, limits, progress, earlier)
         shutil.rmtree(aside, ignore_errors=True)
         if ASKED not in engine["relations"]:
             return engine
-        with closing(Database(folder / "spill", memory)) as database:
+        with closing(backend.open(folder / "spill", memory)) as database:
             asked = set(facts_of(SavedRun(database, folder, engine, rulebook.program), ASKED, SUPPLIED[GIVEN]))
         if asked <= known:
             return engine

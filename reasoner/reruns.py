@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from reasoner.engine.database import Backend
 from reasoner.engine.limits import Limits
 from reasoner.engine.reuse import Earlier
 from reasoner.engine.saturation import Inputs
@@ -20,11 +21,11 @@ from reasoner.store.catalog import Catalog, RunRecord
 _LIBRARIES = ("duckdb", "networkx", "numpy", "pyoxigraph", "rdflib")
 
 
-def traits(rulebook: Rulebook, inputs: Inputs, limits: Limits, folder: Path) -> dict[str, Any]:
+def traits(rulebook: Rulebook, inputs: Inputs, limits: Limits, backend: Backend, folder: Path) -> dict[str, Any]:
     """What a finished run keeps under "rerun" in its details."""
     program = rulebook.program
     return {
-        "basis": basis(inputs, limits),
+        "basis": basis(inputs, limits, backend),
         # An update can read the clock or draw random numbers.
         "rules": None if program.updates else _rules_key(rulebook.files, rulebook.settings),
         "imports": [[str(table.path.absolute()), table.digest] for table in program.imports],
@@ -55,8 +56,10 @@ def with_same_rules(catalog: Catalog, files: Sequence[RuleFile], settings: Mappi
     ]
 
 
-def with_same_inputs(candidates: Sequence[RunRecord], inputs: Inputs, limits: Limits) -> RunRecord | None:
-    wanted = basis(inputs, limits), _inputs_key(inputs)
+def with_same_inputs(
+    candidates: Sequence[RunRecord], inputs: Inputs, limits: Limits, backend: Backend
+) -> RunRecord | None:
+    wanted = basis(inputs, limits, backend), _inputs_key(inputs)
     same = (run for run in candidates if (_trait(run, "basis"), _trait(run, "inputs")) == wanted)
     return next(filter(_is_whole, same), None)
 
@@ -65,10 +68,13 @@ def _trait(run: RunRecord, name: str) -> Any:
     return run.details.get("rerun", {}).get(name)
 
 
-def basis(inputs: Inputs, limits: Limits) -> str:
-    """Runs can share files if this is equal. A run's ids are those of one load of its largest source."""
+def basis(inputs: Inputs, limits: Limits, backend: Backend) -> str:
+    """Runs can share files if this is equal. A run's ids are those of one load of its largest source.
+
+    Back ends could share files too, but someone who names another one wants to see it work.
+    """
     largest = largest_source(inputs.sources)
-    return key_of(_code_version(), limits, largest and largest.folder.name)
+    return key_of(_code_version(), limits, backend.name, largest and largest.folder.name)
 
 
 def _rules_key(files: Sequence[RuleFile], settings: Mapping[str, str]) -> str:

@@ -17,7 +17,7 @@ import duckdb
 from fetchers.catalogs.listings import identity
 from reasoner import passes, reruns
 from reasoner.engine import saturation
-from reasoner.engine.database import Database
+from reasoner.engine.database import DUCKDB, Backend, Database
 from reasoner.engine.limits import Limits
 from reasoner.engine.reuse import Earlier
 from reasoner.engine.saved import SavedRun
@@ -54,18 +54,21 @@ def saturate(
     limits: Limits | None = None,
     progress: Callable[[str], None] = lambda _: None,
     from_scratch: bool = False,
+    backend: Backend = DUCKDB,
 ) -> RunRecord:
     """On any error the latest run stays what it was."""
-    with drafted(catalog, rulebook, {}, memory, limits or Limits(), progress, from_scratch=from_scratch) as draft:
+    limits = limits or Limits()
+    with drafted(catalog, rulebook, {}, memory, limits, progress, from_scratch=from_scratch, backend=backend) as draft:
         return draft.publish()
 
 
-def repeated(catalog: Catalog, candidates: Sequence[RunRecord], limits: Limits) -> RunRecord | None:
+def repeated(catalog: Catalog, candidates: Sequence[RunRecord], limits: Limits, backend: Backend) -> RunRecord | None:
     """Saves one of these runs again, if its inputs are still the workspace's. They come from `with_same_rules`."""
     start = perf_counter()
     with catalog.staging() as folder:
         kept = {run.id for run in catalog.runs()}  # only these are safe from being swept away
-        run = reruns.with_same_inputs([run for run in candidates if run.id in kept], _inputs(catalog, {}, ()), limits)
+        usable = [run for run in candidates if run.id in kept]
+        run = reruns.with_same_inputs(usable, _inputs(catalog, {}, ()), limits, backend)
         if run is None:
             return None
         details = run.details
@@ -87,6 +90,7 @@ def drafted(
     from_scratch: bool = False,
     previous: Draft | None = None,
     unstored: Collection[tuple[str, str, str, str]] = (),
+    backend: Backend = DUCKDB,
 ) -> Iterator[Draft]:
     """Reuses what it can of a kept run, or of the `previous` draft of these rules, which must still be open.
 
@@ -96,12 +100,12 @@ def drafted(
     with catalog.staging() as folder, _reporting_faults("the run is not saved"):
         inputs, prefixes = _inputs(catalog, supplied, omitted_sources, unstored), catalog.prefixes()
         sources, fetched = inputs.sources, inputs.fetched
-        basis, kept, earlier = reruns.basis(inputs, limits), None, None
+        basis, kept, earlier = reruns.basis(inputs, limits, backend), None, None
         if previous and previous.basis == basis:
             earlier = previous.as_earlier
         elif not from_scratch and (kept := reruns.closest(catalog, rulebook, basis)):
             earlier = reruns.as_earlier(kept)
-        engine, updates = saturate_and_update(rulebook, inputs, folder, memory, limits, progress, earlier)
+        engine, updates = saturate_and_update(rulebook, inputs, folder, memory, limits, progress, earlier, backend)
 
         def publish() -> RunRecord:
             sizes = Counter({source.name: source.statements for source in sources})
@@ -116,7 +120,7 @@ def drafted(
                 "engine": engine,
                 "verdicts": passes.verdict_numbers(inputs),
                 "sources": _source_versions(inputs, FetchLog(catalog)),
-                "rerun": reruns.traits(rulebook, inputs, limits, folder)
+                "rerun": reruns.traits(rulebook, inputs, limits, backend, folder)
                 | {"prefixes": prefixes_for(rulebook.program, prefixes)},
                 "summary": {
                     "rule_files": [file.name for file in rulebook.files],
@@ -129,7 +133,7 @@ def drafted(
             }
             return catalog.publish_run(folder, details)
 
-        with closing(Database(folder / "spill", memory)) as database:
+        with closing(backend.open(folder / "spill", memory)) as database:
             saved = SavedRun(database, folder, engine, rulebook.program)
             yield Draft(saved, publish, basis, Earlier(folder, engine))
 
@@ -195,11 +199,12 @@ def saturate_and_update(
     limits: Limits,
     progress: Callable[[str], None],
     earlier: Earlier | None = None,
+    backend: Backend = DUCKDB,
 ) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """The engine's details, and what each update changed."""
 
     def saturated(view: saturation.Inputs) -> dict[str, Any]:
-        return passes.saturate(rulebook, view, folder, memory, limits, progress, earlier)
+        return passes.saturate(rulebook, view, folder, memory, limits, progress, earlier, backend)
 
     if not rulebook.program.updates:
         return saturated(inputs), []

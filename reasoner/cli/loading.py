@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from reasoner.cli import options, output
+from reasoner.cli import engines, options, output
 from reasoner.wording import counted
 
 if TYPE_CHECKING:
+    from reasoner.spark.cluster import Cluster
     from reasoner.store.catalog import Catalog
     from reasoner.store.loading import LoadReport
 
@@ -32,12 +33,15 @@ def load(
     format: Format = None,
     skip_invalid: SkipInvalid = False,
     memory: Memory = None,
+    engine: engines.Engine = engines.Name.DUCKDB,
+    master: engines.Master = None,
     as_json: options.Json = False,
     workspace: options.Workspace = None,
 ) -> None:
     """Store RDF statements or SSSOM mappings. Loading a source again replaces it."""
+    cluster = engines.cluster_for(context, engine, master, memory)
     catalog = options.open_catalog(context, workspace, create=True)
-    reports = load_inputs(catalog, inputs, source, format, skip_invalid, memory)
+    reports = load_inputs(catalog, inputs, source, format, skip_invalid, memory, cluster)
     if as_json:
         output.report_json({"sources": [asdict(report) for report in reports]})
         return
@@ -53,12 +57,20 @@ def load_inputs(
     format: str | None,
     skip_invalid: bool,
     memory: str | None,
+    cluster: "Cluster | None" = None,
 ) -> "list[LoadReport]":
-    from reasoner.store import loading
+    from reasoner.store import loading, reading
 
     with output.progress("loading") as progress:
         reports = loading.load(
-            catalog, inputs, source=source, format=format, skip_invalid=skip_invalid, memory=memory, progress=progress
+            catalog,
+            inputs,
+            source=source,
+            format=format,
+            skip_invalid=skip_invalid,
+            memory=memory,
+            progress=progress,
+            reader=cluster.read if cluster else reading.read,
         )
     for report in reports:
         warn_of(report)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from reasoner.cli import diff, loading, options, output
+from reasoner.cli import diff, engines, loading, options, output
 from reasoner.errors import SamewiseError
 from reasoner.store.location import workspace_path
 
@@ -29,6 +29,8 @@ def saturate(
     format: loading.Format = None,
     skip_invalid: loading.SkipInvalid = False,
     memory: loading.Memory = None,
+    engine: engines.Engine = engines.Name.DUCKDB,
+    master: engines.Master = None,
     max_rounds: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Rounds allowed to a recursion that computes new values.")
     ] = None,
@@ -49,7 +51,7 @@ def saturate(
 ) -> None:
     """Run the rules on all stored sources, save the run and print a summary."""
     from reasoner import reruns, runs
-    from reasoner.engine.database import Database
+    from reasoner.engine.database import DUCKDB, Database
     from reasoner.engine.limits import Limits
     from reasoner.language.packs import find_rule_files
     from reasoner.language.rulebook import rulebook_of
@@ -60,6 +62,10 @@ def saturate(
     options.note_unused_copy(rules, extra)
     parameters, path = options.parameters(settings), workspace_path(workspace or context.obj)
     limits = Limits(max_rounds or Limits.rounds, max_matches or Limits.matches)
+    if dry_run and engine is engines.Name.SPARK:
+        raise SamewiseError("--dry-run compares two runs on this machine, so it does not go with --engine spark")
+    cluster = engines.cluster_for(context, engine, master, memory)
+    backend = cluster.backend if cluster else DUCKDB
 
     def run(load: bool) -> None:
         if not dry_run:
@@ -74,6 +80,8 @@ def saturate(
         def rulebook() -> "Rulebook":
             return rulebook_of(files, parameters)
 
+        if cluster:
+            cluster.refuse_unsupported(rulebook().program)
         may_repeat = not from_scratch and (folder / "catalog.sqlite").is_file()
         twins = reruns.with_same_rules(Catalog(folder), files, parameters) if may_repeat else []
         rule_warnings = (
@@ -84,12 +92,12 @@ def saturate(
         catalog = Catalog(folder)
         latest = catalog.latest_run() if dry_run else None
         if inputs and load:
-            loading.load_inputs(catalog, inputs, source, format, skip_invalid, memory)
+            loading.load_inputs(catalog, inputs, source, format, skip_invalid, memory, cluster)
         if memory:
             Database(None, memory).close()  # a bad size is an error even if nothing is computed
         with output.progress("saturating") as progress:
-            record = runs.repeated(catalog, twins, limits) if twins else None
-            record = record or runs.saturate(catalog, rulebook(), memory, limits, progress, from_scratch)
+            record = runs.repeated(catalog, twins, limits, backend) if twins else None
+            record = record or runs.saturate(catalog, rulebook(), memory, limits, progress, from_scratch, backend)
         figures = {"run": record.id, **record.details["summary"]}
         if not (figures["sources"] or rules or extra):
             output.warn(

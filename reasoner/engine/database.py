@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 from time import perf_counter
@@ -120,12 +121,26 @@ class Database:
             self.execute("; ".join(f"DROP TABLE {name}" for name in due))
 
     def write_parquet(self, query: str, path: Path) -> None:
-        options = "FORMAT parquet, COMPRESSION lz4, DICTIONARY_SIZE_LIMIT 0"
-        self.execute(f"COPY ({query}) TO {sql_string(str(path))} ({options})")
+        self.execute(sql_copy(query, path))
 
     def _cursor(self) -> duckdb.DuckDBPyConnection:
         self._cursors.append(cursor := self._instance.cursor())
         return cursor.execute("SET enable_progress_bar = false")
+
+
+@dataclass(frozen=True)
+class Backend:
+    """`open` takes a folder for scratch files and a memory limit."""
+
+    name: str
+    open: Callable[[Path, str | None], Database]
+
+
+DUCKDB = Backend("duckdb", Database)
+
+
+def sql_copy(query: str, path: Path) -> str:
+    return f"COPY ({query}) TO {sql_string(str(path))} (FORMAT parquet, COMPRESSION lz4, DICTIONARY_SIZE_LIMIT 0)"
 
 
 def sql_parquet(*paths: Path) -> str:
