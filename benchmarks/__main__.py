@@ -18,6 +18,7 @@ from benchmarks import (
     resolving,
     scale,
     service,
+    spark,
 )
 
 
@@ -36,6 +37,7 @@ def main() -> None:
         *peers.WORKLOADS,
         "scale",
         "growth",
+        "spark",
         "service",
         "resolve",
         "owl",
@@ -82,6 +84,10 @@ def main() -> None:
             for row in growth.rows(
                 arguments.keep or Path(scratch), arguments.repeats, arguments.links, arguments.memory
             ):
+                print_row(row)
+        if "spark" in arguments.parts:
+            print_heading(*spark.HEADING)
+            for row in spark.rows(Path(scratch)):
                 print_row(row)
         if "service" in arguments.parts:
             print_heading(*service.HEADING)
