@@ -8,7 +8,6 @@ from pathlib import Path
 from fetchers.compression import compression_of, decompress
 from fetchers.errors import FetchError
 
-_LARGEST_UNPACKED = 256 << 20
 # The UTF-32 marks come first: the little-endian one starts with the UTF-16 mark.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -64,12 +63,7 @@ def read_unpacked(file: Path | bytes, name: str) -> bytes:
         return data
     with tempfile.TemporaryDirectory(prefix="samewise-") as scratch:
         Path(scratch, "packed").write_bytes(data)
-        unpacked = bytearray()
-        for chunk in decompress(Path(scratch, "packed"), packing, name):
-            unpacked += chunk
-            if len(unpacked) > _LARGEST_UNPACKED:
-                raise FetchError(f"{name}: this unpacks to more than {_LARGEST_UNPACKED >> 20} MB; unpack it first")
-    return bytes(unpacked)
+        return b"".join(decompress(Path(scratch, "packed"), packing, name))
 
 
 def marked_encoding(head: bytes) -> str | None:

@@ -74,9 +74,9 @@ def _file(name: str) -> Fetched:
             body = file.read(_LARGEST_FILE + 1)
     except OSError as error:
         raise FetchError(f"{name}: {error.strerror}; a catalog is {', '.join(NAMED)}, a URL or a file") from None
-    if len(body) > _LARGEST_FILE:
+    if len(body) > _LARGEST_FILE or len(body := read_unpacked(body, name)) > _LARGEST_FILE:
         raise FetchError(f"{name}: a catalog may have at most {_LARGEST_FILE >> 20} MB")
-    return Fetched(name, path.resolve().as_uri(), "", read_unpacked(body, name))
+    return Fetched(name, path.resolve().as_uri(), "", body)
 
 
 def _get(client: Client, url: str, accept: str, trusted: bool = True) -> Fetched:
