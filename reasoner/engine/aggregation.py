@@ -4,14 +4,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from reasoner.engine import body, expressions
+from reasoner.engine.database import SMALL_ROWS, Database
 from reasoner.engine.operands import Context, Operand
 from reasoner.engine.rows import Rows, column_of
 from reasoner.engine.tables import Partition, Relation
 from reasoner.language.syntax import GRAPH_AGGREGATES, Aggregate, Rule, Variable
+from reasoner.store.database import memory_in_bytes
 from reasoner.terms import KIND_BITS, XSD, Kind, sql_integer_id
 
 # Runs a query for these variables and a height, and gives ids to the texts in the listed positions.
 Store = Callable[[str, Sequence[Variable], Sequence[int], int], Operand]
+
+_BYTES_FOR_A_TEXT = 500  # to allow for each match whose text is compared
 
 
 def split_late(rule: Rule, inputs: Sequence[Relation], operands: list[Operand]) -> Operand | None:
@@ -47,7 +51,7 @@ def aggregate(rule: Rule, matches: Operand, late: Operand | None, context: Conte
     grouping = {*rule.head.terms, *(late.variables if late else ())}
     keys = [variable for variable in matches.variables if variable in grouping]
     matches = replace(matches, lowest=matches.highest)
-    parts = [_grouped(item, keys, matches, context, store) for item in rule.aggregates]
+    parts = [_in_slices(item, keys, matches, context, store) for item in rule.aggregates]
     rows = Rows(context, parts[0])
     for part in parts[1:]:
         rows.join(part, part.rows)
@@ -59,6 +63,33 @@ def aggregate(rule: Rule, matches: Operand, late: Operand | None, context: Conte
 
 def _reads_a_graph(rule: Rule) -> bool:
     return rule.aggregates[0].function in GRAPH_AGGREGATES
+
+
+def _in_slices(item: Aggregate, keys: Sequence[Variable], matches: Operand, context: Context, store: Store) -> Operand:
+    """DuckDB cannot spill the least or greatest text of each group, so it gets as many groups at a time as fit."""
+    database = context.dictionary.database
+    has_texts = matches.kinds[matches.variables.index(item.arguments[0])] != {Kind.SMALL_INTEGER}
+    if not (keys and has_texts and item.function in ("min", "max")) or _slices(database, matches.rows) == 1:
+        return _grouped(item, keys, matches, context, store)
+
+    def stored(operand: Operand) -> Operand:
+        return replace(store(operand.sql, operand.variables, [], operand.highest), kinds=operand.kinds)
+
+    whole = stored(matches)
+    slices = _slices(database, whole.rows)
+    slice_number = f"hash({', '.join(f'c{whole.variables.index(key)}' for key in keys)}) % {slices}"
+    parts = []
+    for number in range(slices):
+        share = replace(whole, sql=f"{whole.sql} WHERE {slice_number} = {number}", rows=whole.rows // slices)
+        parts.append(stored(_grouped(item, keys, share, context, store)))
+    return replace(parts[0], sql=" UNION ALL ".join(part.sql for part in parts), rows=sum(part.rows for part in parts))
+
+
+def _slices(database: Database, rows: int) -> int:
+    if rows <= SMALL_ROWS or database.executors:
+        return 1
+    (memory,) = database.one("SELECT current_setting('memory_limit')")
+    return 1 + rows * _BYTES_FOR_A_TEXT // memory_in_bytes(memory)
 
 
 def _grouped(item: Aggregate, keys: Sequence[Variable], matches: Operand, context: Context, store: Store) -> Operand:

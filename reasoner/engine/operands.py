@@ -72,7 +72,7 @@ def scan(table: Table, terms: Sequence[Term], context: Context) -> Operand:
             tallies = (tally for key, tally in table.census.items() if p in (None, key[0]) and o in (None, key[1]))
             total = sum(tallies, NO_TRIPLES)
             rows, kinds = total.rows, tuple(total.kinds[position] for position in positions.values())
-            sql = context.statistics.kept(sql, rows, table.rows) if rows and not table.distinct else sql
+            sql = context.statistics.kept(sql, rows, table.rows) if rows and table.lowest == 0 else sql
     return Operand(sql, tuple(positions), rows, kinds, table.lowest, table.highest, table.distinct)
 
 

@@ -146,7 +146,9 @@ class Rows:
     def let(self, sql: str) -> str:
         if sql not in self._named:
             self._named[sql] = self.fresh("value")
-            self.sql = f"SELECT *, {sql} AS {self._named[sql]} FROM ({self.sql})"
+            # DuckDB computes a value again for each test on it, unless the value seems to vary.
+            once = f"CASE WHEN random() < 2 THEN {sql} END" if "regexp_replace(" in sql else sql
+            self.sql = f"SELECT *, {once} AS {self._named[sql]} FROM ({self.sql})"
         return self._named[sql]
 
     def _narrow(self, variable: Variable, sought: set[str]) -> None:

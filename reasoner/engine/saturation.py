@@ -126,7 +126,7 @@ class _Saturation:
         self._origins = {name: index for index, name in enumerate(self._names)}
         self._closures = shapes.closures(program.rules)
         self._asserted = statements.measure_asserted(self._database)
-        given = statements.asserted_tables(self._asserted)
+        given = statements.asserted_tables(self._asserted, folder)
         if 0 < given["quad"].rows <= MOST_LISTED:
             given["quad"] = replace(given["quad"], listing=tuple(self._database.all(f"FROM {given['quad'].sql}")))
         if any(rule.head.predicate == "triple" and not rule.is_fact for rule in program.rules):

@@ -107,7 +107,7 @@ class SavedRun:
         self.dictionary.known.update(details["constants"])
         self.dictionary.ids(details["constants"])
         statements.create_quads_view(database, folder, details["largest"])
-        given = statements.asserted_tables(details["asserted"])
+        given = statements.asserted_tables(details["asserted"], folder)
         self.relations: dict[str, Relation] = {name: empty_table(arity) for name, arity in program.arities.items()}
         for name, closure in self.closures.items():
             self.relations[name] = partitions.empty_partition(program.arities[name], closure.ends)

@@ -110,12 +110,14 @@ def measure_asserted(database: Database) -> list[int]:
     return [figure or 0 for figure in database.one(f"SELECT count(*), count(g), {masks} FROM quads")]
 
 
-def asserted_tables(measures: Sequence[int]) -> dict[str, Table]:
+def asserted_tables(measures: Sequence[int], folder: Path) -> dict[str, Table]:
     rows, in_graphs, *masks = measures
     *kinds, graph_kinds = map(kinds_in, masks)
     start = "(SELECT s AS c0, p AS c1, o AS c2"
     end = "CAST(0 AS BIGINT) AS why FROM quads"
-    triple = Table(f"{start}, {end})", rows, tuple(kinds), distinct=False)
+    # A source has each statement once, so only several sources or graphs can repeat a triple.
+    distinct = not (in_graphs or (folder / OTHERS_FILE).exists() or (folder / _FETCHED_FILE).exists())
+    triple = Table(f"{start}, {end})", rows, tuple(kinds), distinct=distinct)
     return {
         "triple": triple,
         "quad": replace(triple, sql=f"{start}, source AS c3, {end})", kinds=(*kinds, frozenset({Kind.LITERAL}))),

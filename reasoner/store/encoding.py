@@ -9,6 +9,7 @@ from pathlib import Path
 import duckdb
 
 from reasoner import terms
+from reasoner.store.database import sql_file_pattern
 
 # Distinct terms and scattered ids gain nothing from Parquet's dictionaries, which are slow to build.
 _PARQUET = "(FORMAT parquet, COMPRESSION lz4, DICTIONARY_SIZE_LIMIT 0, USE_TMP_FILE false)"
@@ -30,11 +31,15 @@ def collect_terms(db: duckdb.DuckDBPyConnection, statements: str) -> None:
 
 
 def write_terms(db: duckdb.DuckDBPyConnection, folder: Path) -> int:
-    return _copy(db, f"SELECT {_ID} AS id, term FROM terms", folder / "terms.parquet")
+    """Move the collected terms to their file, which leaves the memory to the statements."""
+    count = _copy(db, f"SELECT {_ID} AS id, term FROM terms", folder / "terms.parquet")
+    db.execute("DROP TABLE terms")
+    return count
 
 
 def write_quads(db: duckdb.DuckDBPyConnection, statements: str, folder: Path) -> int:
-    """Write each statement once, in the ids of the collected terms."""
+    """Write each statement once, in the ids of the written terms."""
+    written = f"read_parquet({sql_file_pattern(folder / 'terms.parquet')}, hive_partitioning = false)"
     for key in JOIN_KEYS:
         distinct = _count(
             db,
@@ -46,7 +51,7 @@ def write_quads(db: duckdb.DuckDBPyConnection, statements: str, folder: Path) ->
                 SELECT *, CASE WHEN {terms.sql_is_small_integer("o")} THEN {terms.sql_small_integer_id("o")} END number
                 FROM ({statements}))""",
         )
-        db.execute(f"CREATE OR REPLACE TABLE ids AS SELECT {key.format('term')} AS key, {_ID} AS id FROM terms")
+        db.execute(f"CREATE OR REPLACE TABLE ids AS SELECT {key.format('term')} AS key, id FROM {written}")
         # One large join at a time: two in one query can run out of memory instead of spilling.
         db.execute("CREATE OR REPLACE TABLE keyed AS SELECT id AS s, p, o, number, g FROM keyed JOIN ids ON key = s")
         query = """
@@ -58,6 +63,7 @@ def write_quads(db: duckdb.DuckDBPyConnection, statements: str, folder: Path) ->
         # Every term is in some statement, so two terms with one key always give the joins a row too many.
         if _copy(db, query, folder / "quads.parquet") == distinct:
             break
+    db.execute("DROP TABLE keyed; DROP TABLE ids")
     return distinct
 
 

@@ -122,7 +122,8 @@ def read(db: duckdb.DuckDBPyConnection, parts: Sequence[Part], folder: Path) -> 
     statements = _statements(parts, f"NOT ({_UNUSUAL})" if unusual else "true")
     if unusual:
         encoding.collect_terms(db, statements)
-    return encoding.write_quads(db, statements, folder), encoding.write_terms(db, folder)
+    terms = encoding.write_terms(db, folder)
+    return encoding.write_quads(db, statements, folder), terms
 
 
 def _parse_unusual_lines(db: duckdb.DuckDBPyConnection, parts: Sequence[Part]) -> bool:
