@@ -1,4 +1,7 @@
-"""Finishes a linear recursion in one recursive query, where a round costs microseconds and not a few statements."""
+"""Finishes a linear recursion in one recursive query, where a round costs microseconds and not a few statements.
+
+A fact's `stamp` is its round and then its `why`. The least wins, so it keeps what statements would have given it.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,12 +11,16 @@ from reasoner.engine.heads import head_columns
 from reasoner.engine.operands import Context, scan
 from reasoner.engine.provenance import ORIGIN_BITS, sql_why
 from reasoner.engine.relations import Candidates, Relations
+from reasoner.engine.rows import column_of
 from reasoner.engine.statistics import Guesses
 from reasoner.engine.tables import Partition, Relation, Table
-from reasoner.language.syntax import Constant, Rule
+from reasoner.language.syntax import Constant, Rule, Variable
 from reasoner.terms import kind_of
 
 _ANY_HEIGHT = 2 ** (62 - ORIGIN_BITS)
+_ROUND = Variable("#round")
+_SQL_ROUND = "CAST(stamp >> 64 AS BIGINT)"
+_SQL_WHY = f"CAST(stamp & {2**63 - 1} AS BIGINT)"
 
 
 @dataclass(frozen=True)
@@ -35,15 +42,17 @@ def finish(rules: Sequence[LinearRule], news: Table, relations: Relations, conte
     ]
     constants = (kind_of(term.term) for item in rules for term in item.rule.head.terms if isinstance(term, Constant))
     kinds = frozenset(constants).union(*(kinds for table in tables for kinds in table.kinds))
-    frontier = Table("frontier", news.rows, (kinds,) * len(news.kinds), 0, _ANY_HEIGHT)
+    columns, arity = news.columns, len(news.kinds)
+    stamped = f"(SELECT {columns}, {_SQL_ROUND} AS c{arity}, {_SQL_WHY} AS why FROM frontier)"
+    frontier = Table(stamped, news.rows, (kinds,) * (arity + 1), 0, _ANY_HEIGHT)
     steps = [step for item in rules if (step := _step(item, frontier, relations, context))]
     if not steps:
         return None
-    database, columns = context.dictionary.database, news.columns
+    database = context.dictionary.database
     name, rows = database.create(
-        f"WITH RECURSIVE frontier({columns}, why) USING KEY ({columns}, min(why)) AS "
-        f"(FROM {news.sql} UNION ({' UNION ALL '.join(steps)})) "
-        f"FROM frontier ANTI JOIN {news.sql} USING ({columns})"
+        f"WITH RECURSIVE frontier({columns}, stamp) USING KEY ({columns}, min(stamp)) AS "
+        f"(SELECT {columns}, {_stamp('0', 'why')} FROM {news.sql} UNION ({' UNION ALL '.join(steps)})) "
+        f"SELECT {columns}, {_SQL_WHY} AS why FROM frontier WHERE {_SQL_ROUND} > 0"
     )
     if not rows:
         database.drop(name)
@@ -53,11 +62,16 @@ def finish(rules: Sequence[LinearRule], news: Table, relations: Relations, conte
 def _step(item: LinearRule, frontier: Table, relations: Relations, context: Context) -> str | None:
     rule = item.rule
     atom = rule.positive[item.inputs.index(None)]
-    first = scan(frontier, atom.terms, replace(context, statistics=Guesses()))
+    first = scan(frontier, (*atom.terms, _ROUND), replace(context, statistics=Guesses()))
     operands = body.operands_of(rule, item.inputs, rule.head.variables, context, first.variables)
     if operands is None:
         return None
     # The frontier must probe, so that DuckDB builds each hash table once for all rounds.
     rows = body.join(rule, operands, relations, context, first, build="other")
     negation.exclude(rows, rule.head.terms, relations.barred(rule.head.predicate))
-    return rows.select([*head_columns(rule.head, context), sql_why(f"{rows.height} + 1", item.origin)])
+    stamp = _stamp(f"{column_of(_ROUND)} + 1", sql_why(f"{rows.height} + 1", item.origin))
+    return rows.select([*head_columns(rule.head, context), stamp])
+
+
+def _stamp(round_number: str, why: str) -> str:
+    return f"((CAST({round_number} AS HUGEINT) << 64) | {why})"

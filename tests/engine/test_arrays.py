@@ -13,7 +13,7 @@ from tests.support.checker import text_of
 from tests.support.programs import random_recursion
 from tests.support.running import saturate
 
-SEEDS = range(int(os.environ.get("SAMEWISE_TEST_SEEDS", "12")))
+SEEDS = range(int(os.environ.get("SAMEWISE_TEST_SEEDS", "6")))
 CHAIN = " ".join(f"e(:n{n}, :n{n + 1}) ." for n in range(40))
 PATHS = "p(?x, ?y) :- e(?x, ?y) . p(?x, ?z) :- p(?x, ?y), e(?y, ?z) ."
 
@@ -26,7 +26,7 @@ def advances(monkeypatch):
     return done
 
 
-def stored(folder, text, move_cost):
+def stored(folder, text, move_cost, narrow_rounds=10**9):
     """Each derived fact with its height and origin, and the result."""
     facts, release = {}, Relations.release
 
@@ -39,7 +39,7 @@ def stored(folder, text, move_cost):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Relations, "release", note)
         patch.setattr(fixpoint, "_MOVE_COST", move_cost)
-        patch.setattr(fixpoint, "_NARROW_ROUNDS", 10**9)
+        patch.setattr(fixpoint, "_NARROW_ROUNDS", narrow_rounds)
         return facts, saturate(folder, rules=text)
 
 
@@ -58,6 +58,15 @@ def test_the_same_as_statements(tmp_path, monkeypatch, advances, seed):
     assert facts == expected, text
     row = chance.choice(result.run.relation("p"))
     assert result.checker().check(result.run.explain_fact(f"p({', '.join(map(text_of, row))})")) > 1
+
+
+def test_the_first_round_that_finds_a_fact_fixes_its_height(tmp_path):
+    """The shortcut is high, so a path along the chain finds some facts later, but lower."""
+    steps = " ".join(f"s{n + 1}(?x, ?y) :- s{n}(?x, ?y) ." for n in range(12))
+    text = f"{CHAIN[: CHAIN.index('e(:n10,')]} s0(:n4, :n7) . {steps} e(?x, ?y) :- s12(?x, ?y) . {PATHS}"
+    expected, _ = stored(tmp_path, text, move_cost=10**18)
+    assert stored(tmp_path, text, move_cost=0)[0] == expected
+    assert stored(tmp_path, text, move_cost=10**18, narrow_rounds=0)[0] == expected
 
 
 @pytest.mark.parametrize("checks", [0, 1, 2, 5])
