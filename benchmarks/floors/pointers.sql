@@ -1,6 +1,6 @@
 CREATE TABLE fact AS FROM triple;
-CREATE TABLE term AS SELECT CAST(row_number() OVER () AS INTEGER) AS id, iri FROM (SELECT s AS iri FROM fact UNION SELECT o FROM fact);
-CREATE TABLE coded AS SELECT a.id AS x, p, b.id AS y FROM fact JOIN term a ON a.iri = s JOIN term b ON b.iri = o;
+CREATE TYPE node AS ENUM (SELECT s FROM fact UNION SELECT o FROM fact);
+CREATE TABLE coded AS SELECT CAST(s AS node) AS x, p, CAST(o AS node) AS y FROM fact;
 CREATE TABLE copies AS SELECT x, y FROM coded WHERE p = '<http://bench.example/copies>';
 CREATE TABLE loads AS SELECT x, y FROM coded WHERE p = '<http://bench.example/loads>';
 CREATE TABLE stores AS SELECT x, y FROM coded WHERE p = '<http://bench.example/stores>';
@@ -19,5 +19,5 @@ COPY (
             SELECT known.y, new.y FROM stores JOIN recurring.points known ON known.x = stores.x JOIN points new ON new.x = stores.y
         )
     )
-    SELECT a.iri, b.iri FROM points JOIN term a ON a.id = x JOIN term b ON b.id = y
+    FROM points
 ) TO 'floor.parquet';
