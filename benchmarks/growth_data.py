@@ -1,5 +1,6 @@
 """Any number of seeded identity links as N-Triples, generated in bounded memory."""
 
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing
@@ -17,6 +18,8 @@ LARGEST_SET = 177_794  # as in the published closure of the Web's links
 _BLOCK_LINKS = 2_000_000
 _BLOCK_ENTITIES = 700_000  # more than a block's links need
 _MEMBER_BITS = 9
+_POSITIONS = 2**62
+_SORTED_LINKS = 4_000_000  # at a time, as DuckDB holds sorted lines in memory until it has written them
 
 Integers = NDArray[np.int64]
 
@@ -32,12 +35,17 @@ def write_links(path: Path, links: int) -> None:
         for block in _blocks(links):
             db.register("block", block)
             db.execute("INSERT INTO links FROM block")
-        db.execute(
-            f"""SET preserve_insertion_order = true;
-            COPY (SELECT {_sql_iri("a")} || ' {SAME_AS} ' || {_sql_iri("b")} || ' .'
-                FROM (FROM links ORDER BY position, a, b))
-            TO {sql_string(str(unfinished))} (FORMAT csv, HEADER false, QUOTE '')"""
-        )
+        db.execute("SET preserve_insertion_order = true")
+        piece, width = Path(spill) / "piece.nt", _POSITIONS // (1 + links // _SORTED_LINKS) + 1
+        with unfinished.open("wb") as whole:
+            for start in range(0, _POSITIONS, width):
+                db.execute(
+                    f"""COPY (SELECT {_sql_iri("a")} || ' {SAME_AS} ' || {_sql_iri("b")} || ' .'
+                    FROM (FROM links WHERE position BETWEEN {start} AND {start + width - 1} ORDER BY position, a, b))
+                    TO {sql_string(str(piece))} (FORMAT csv, HEADER false, QUOTE '')"""
+                )
+                with piece.open("rb") as lines:
+                    shutil.copyfileobj(lines, whole)
     unfinished.rename(path)
 
 
@@ -52,7 +60,7 @@ def _blocks(links: int) -> Iterator[dict[str, Integers]]:
         wanted = min(_BLOCK_LINKS, links - start)
         pairs = _block(chance, LARGEST_SET * wanted // _BLOCK_LINKS // (number + 1))[:, :wanted]
         a, b = pairs + (number * _BLOCK_ENTITIES << _MEMBER_BITS)
-        yield {"a": a, "b": b, "position": chance.integers(2**62, size=wanted)}
+        yield {"a": a, "b": b, "position": chance.integers(_POSITIONS, size=wanted)}
 
 
 def _block(chance: np.random.Generator, merged_members: int) -> Integers:
