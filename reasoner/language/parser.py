@@ -22,6 +22,9 @@ from reasoner.language.syntax import Constant, Span
 from reasoner.language.tokens import SCHEME, TokenizedText
 from reasoner.terms import split_literal
 
+MOST_BODY_PARTS = 500
+MOST_ERRORS = 1_000
+
 _NAMESPACE_DIRECTIVES = ("@base", "@prefix")
 _IMPORT_EXAMPLE = 'write `@import table :- csv{resource="table.csv"} .`'
 _NAME_EXAMPLE = 'write `#[name("my-rule")]`'
@@ -36,12 +39,19 @@ def parse_file(name: str, text: str, diagnostics: list[Diagnostic]) -> ParsedFil
 
 @lru_cache(maxsize=64)  # a process that makes or opens several runs meets the same packs each time
 def _parsed(name: str, text: str) -> tuple[ParsedFile, list[Diagnostic]]:
-    source, diagnostics = TokenizedText(name, text), list[Diagnostic]()
+    try:
+        return _parse(TokenizedText(name, text))
+    except RuleError as error:  # the file is beyond a limit
+        return ParsedFile(name, Namespaces(), complete=False), error.diagnostics
+
+
+def _parse(source: TokenizedText) -> tuple[ParsedFile, list[Diagnostic]]:
+    diagnostics: list[Diagnostic] = []
     # Only a Python caller can pass a lone surrogate; no later step could encode it.
     if surrogate := re.search("[\ud800-\udfff]", source.text):
         place = source.span(*surrogate.span())
         diagnostics.append(Diagnostic("error", "this is not valid Unicode", place, "read the file as UTF-8"))
-        return ParsedFile(name, Namespaces(), complete=False), diagnostics
+        raise RuleError(diagnostics)
     return _FileParser(source, diagnostics).parse(), diagnostics
 
 
@@ -49,6 +59,7 @@ class _FileParser(ExpressionParser):
     def __init__(self, source: TokenizedText, diagnostics: list[Diagnostic]) -> None:
         super().__init__(source, Namespaces(), diagnostics)
         self._file = ParsedFile(source.name, self.namespaces)
+        self._failures = 0
         self._declarations: dict[str, tuple[str, Span]] = {}
         self._directives: dict[str, Callable[[], None]] = {
             "@base": self._base,
@@ -89,6 +100,11 @@ class _FileParser(ExpressionParser):
             self.diagnostics += error.diagnostics
             self._file.complete = False
             self._skip_statement(start)
+            self._failures += 1
+            if self._failures >= MOST_ERRORS:
+                message = f"reading stops here, at the limit of {MOST_ERRORS:,} errors"
+                self.report(message, self.span_of(self.previous), "is this a rule file?")
+                raise RuleError(self.diagnostics) from None
 
     def _skip_statement(self, start: int) -> None:
         while self.token.kind != "end" and not (self.index > start and self._at_new_statement()):
@@ -135,6 +151,9 @@ class _FileParser(ExpressionParser):
         if self.accept(":-"):
             body.append(self._body_part())
             while self.accept(",") and self.token.kind != ".":
+                if len(body) == MOST_BODY_PARTS:
+                    message = f"this body has more than the limit of {MOST_BODY_PARTS} atoms and conditions"
+                    raise fail(message, self.span_of(self.token), "split the rule, or list values in a relation")
                 body.append(self._body_part())
             self._end_statement("`,` or `.`", "separate the parts of a body with `,` and end the rule with `.`")
             self._warn_of_prolog_variables(start)

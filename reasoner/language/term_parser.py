@@ -85,7 +85,9 @@ class TermParser:
 
     def too_deep(self) -> RuleError:
         hint = "split it with `?part = ...`, or list alternatives with `IN (...)`"
-        return fail(f"this is nested more than {MAX_DEPTH} levels deep", self.span_of(self.token), hint)
+        return fail(
+            f"this is nested more than {MAX_DEPTH} levels deep, which is the limit", self.span_of(self.token), hint
+        )
 
     def at_signed_number(self) -> bool:
         sign = self.token

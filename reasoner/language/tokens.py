@@ -5,10 +5,16 @@ from bisect import bisect_right
 from itertools import accumulate
 from typing import NamedTuple
 
+from reasoner.language.diagnostics import RuleError, fail
 from reasoner.language.syntax import Span
 
+LARGEST_FILE_MB = 64
+MOST_TOKENS = 3_000_000
+TOO_LARGE_HINT = "put many facts in a table for `@import`, or load them as RDF"
+
 NAME = r"[^\W\d_]\w*(?:-\w+)*"
-PREFIX = r"(?:[^\W\d_][\w-]*)?"
+# Bounded, or a long word with many `--` would be read to its end again from each of them.
+PREFIX = r"(?:[^\W\d_][\w-]{0,255})?"
 SCHEME = r"[A-Za-z][A-Za-z0-9+.-]*:"
 NUMBER = r"(?:[0-9]+\.[0-9]*(?=[eE][+-]?[0-9])|[0-9]*\.[0-9]+|[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _LOCAL_CHARACTER = r"(?:[\w:\u00b7\u0300-\u036f-]|%[0-9A-Fa-f]{2}|\\[_~.!$&'()*+,;=/?#@%-])"
@@ -56,11 +62,13 @@ class TokenizedText:
     """`docs` holds the `%%%` lines that stand before a token, by that token's index."""
 
     def __init__(self, name: str, text: str) -> None:
+        if len(text) > LARGEST_FILE_MB << 20:
+            raise too_large(name)
         self.name = name
         self.text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
         self.tokens: list[Token] = []
         self.docs: dict[int, list[str]] = {}
-        self._lines = self.text.split("\n")
+        self._lines = self.text.split("\n", MOST_TOKENS)
         self._line_starts = [0, *accumulate(len(line) + 1 for line in self._lines[:-1])]
         self._scan()
 
@@ -76,6 +84,9 @@ class TokenizedText:
             kind = match.lastgroup or ""
             start, position = match.span(kind)
             text = match[kind]
+            if len(tokens) > MOST_TOKENS:
+                message = f"this file has more than the limit of {MOST_TOKENS:,} terms and symbols"
+                raise fail(message, self.span(start, position), TOO_LARGE_HINT)
             if kind == "symbol":
                 tokens.append(Token(text, text, start))
             elif kind == "iri" and tokens and _is_comparison(tokens[-1], text, start):
@@ -86,6 +97,10 @@ class TokenizedText:
                 self.docs.setdefault(len(tokens), []).append(text[3:].strip())
             elif kind != "comment":
                 tokens.append(Token(kind, text, start))
+
+
+def too_large(name: str) -> RuleError:
+    return fail(f"this file is larger than the limit of {LARGEST_FILE_MB} MB", Span(name, 0, 0, 0, ""), TOO_LARGE_HINT)
 
 
 def _is_comparison(previous: Token, text: str, start: int) -> bool:
