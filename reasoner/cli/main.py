@@ -11,6 +11,7 @@ import typer
 from reasoner.cli import (
     contexts,
     diff,
+    doctor,
     endpoints,
     export,
     federate,
@@ -58,6 +59,7 @@ for command in (
     resolve.properties,
     resolve.fetches,
     serve.serve,
+    doctor.doctor,
 ):
     app.command()(command)
 app.add_typer(contexts.app, name="contexts")

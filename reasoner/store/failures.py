@@ -11,7 +11,7 @@ ASK_DOCTOR = "`samewise doctor` names what is damaged and says what can be rebui
 
 # DuckDB and pyoxigraph give the system's error only as text.
 _NO_ROOM = ("No space left on device", "Disk quota exceeded", "File too large")
-_BAD_PARQUET = re.compile("parquet|TProtocolException|decompression|Out of buffer|Corruption", re.IGNORECASE)
+_BAD_FILE = re.compile("parquet|TProtocolException|decompression|Out of buffer|Corruption", re.IGNORECASE)
 _FREE_SPACE = "free some disk space and try again"
 
 
@@ -29,13 +29,13 @@ def explained(error: Exception) -> str:
     cause = str(error).partition("\n")[0]
     if isinstance(error, OSError) and error.strerror:
         cause = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    if any(words in cause for words in _NO_ROOM):
+    if lacks_room(error):
         return f"{cause}; {_FREE_SPACE}"
     if may_be_full_disk(error):
         return f"{cause}; if the disk is full, {_FREE_SPACE}"
     if isinstance(error, sqlite3.Error):
         return f"{cause}; {ASK_DOCTOR}" if is_corruption(error) else cause
-    return f"{cause}; {ASK_DOCTOR}" if _BAD_PARQUET.search(cause) else cause
+    return f"{cause}; {ASK_DOCTOR}" if _is_of_bad_file(error) else cause
 
 
 def is_of_storage(error: Exception) -> bool:
@@ -45,7 +45,17 @@ def is_of_storage(error: Exception) -> bool:
     duckdb = sys.modules.get("duckdb")
     if duckdb is None or not isinstance(error, duckdb.Error):
         return False
-    return isinstance(error, duckdb.IOException) or bool(_BAD_PARQUET.search(str(error).partition("\n")[0]))
+    return isinstance(error, duckdb.IOException) or _is_of_bad_file(error)
+
+
+def _is_of_bad_file(error: Exception) -> bool:
+    # The decoder of Parquet's headers raises DuckDB's base class, with texts that name no file.
+    is_of_decoder = "duckdb" in sys.modules and type(error) is sys.modules["duckdb"].Error
+    return is_of_decoder or bool(_BAD_FILE.search(str(error).partition("\n")[0]))
+
+
+def lacks_room(error: Exception) -> bool:
+    return any(words in str(error) for words in _NO_ROOM)
 
 
 def may_be_full_disk(error: Exception) -> bool:

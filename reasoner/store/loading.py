@@ -171,6 +171,8 @@ def _reporting_faults(catalog: Catalog, memory: str | None) -> Iterator[None]:
     try:
         yield
     except FetchError as error:
+        if failures.lacks_room(error):  # for a copy in the workspace, so the input is not at fault
+            raise SamewiseError(f"cannot load into the workspace {catalog.path}: {failures.explained(error)}") from None
         raise SamewiseError(str(error)) from None
     except duckdb.OutOfMemoryException:
         raise SamewiseError(f"loading needs more memory than {memory or 'this machine has'}") from None

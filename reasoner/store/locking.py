@@ -28,6 +28,14 @@ def exclusive_if_free(path: Path) -> sqlite3.Connection | None:
         return None
 
 
+def is_damaged(path: Path) -> bool:
+    """Locks are never written. SQLite takes a file of one byte for an empty one."""
+    try:
+        return path.stat().st_size > 1
+    except FileNotFoundError:
+        return False
+
+
 def _locked(path: Path, wait_seconds: float, *statements: str) -> sqlite3.Connection:
     lock = sqlite3.connect(path, timeout=wait_seconds, isolation_level=None, check_same_thread=False)
     try:

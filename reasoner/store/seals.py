@@ -125,7 +125,7 @@ def _problem(path: Path, stamp: Stamp, thorough: bool) -> str | None:
         status = path.stat()
         if problem := size_problem(status.st_size, stamp.size):
             return problem
-        if not thorough and status.st_mtime_ns == stamp.modified_ns and _key(status) not in _checksums:
+        if not thorough and status.st_mtime_ns == stamp.modified_ns:
             return None
         return None if _checksum_of(path, status) == stamp.crc32 else "was altered: its checksum differs"
     except FileNotFoundError:

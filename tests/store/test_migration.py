@@ -1,6 +1,8 @@
 """`format_1.tar.xz` has a workspace that commit c7ecc95 wrote, and what that commit's commands printed for it.
 
 It loaded `links.ttl` and `records.ttl` of `examples/`, added a loopback endpoint, and resolved one IRI there.
+`format_2.tar.xz` is the same from commit 734c79a, with a standing verdict and a withdrawn one, and with the folder of
+the two files renamed to `/data` in the catalog.
 """
 
 import json
@@ -16,9 +18,14 @@ from reasoner.store.catalog import FORMAT_VERSION, Catalog
 from tests.support.command import command_in
 
 
+@pytest.fixture(params=[1, 2])
+def written_as(request):
+    return request.param
+
+
 @pytest.fixture
-def samewise(tmp_path):
-    with tarfile.open(Path(__file__).with_name("format_1.tar.xz")) as archive:
+def samewise(tmp_path, written_as):
+    with tarfile.open(Path(__file__).with_name(f"format_{written_as}.tar.xz")) as archive:
         archive.extractall(tmp_path, filter="data")
     return command_in(tmp_path)
 
@@ -39,10 +46,13 @@ def _within(old, new):
     return old == new
 
 
-def test_every_row_is_kept(samewise):
+def test_every_row_is_kept(samewise, written_as):
     version, before = _content(samewise.folder)
-    assert version == 1 and all(before[name] for name in ("sources", "runs", "fetches", "fetched", "endpoints"))
-    assert verdicts.listed(Catalog(samewise.folder / ".samewise")) == []
+    assert version == written_as
+    assert all(before[name] for name in ("sources", "runs", "fetches", "fetched", "endpoints"))
+    assert "is whole" in samewise("doctor").stdout and _content(samewise.folder)[0] == written_as
+    standing = verdicts.listed(Catalog(samewise.folder / ".samewise"))
+    assert [verdict.note for verdict in standing] == {1: [], 2: ["same record"]}[written_as]
     version, after = _content(samewise.folder)
     assert version == FORMAT_VERSION and {name: after[name] for name in before} == before
 
