@@ -155,6 +155,9 @@ class Catalog:
         """The kept runs, oldest first."""
         with self.connection() as connection:
             rows = connection.execute("SELECT * FROM runs ORDER BY id").fetchall()
+        for run, _, folder, text in rows:
+            if not seals.fits_record(self._data / folder, text):
+                raise DamageError(self._database, f"was altered in the row of run {run}")
         return [RunRecord(run, when, self._data / folder, self._decoded(text)) for run, when, folder, text in rows]
 
     def latest_run(self) -> RunRecord | None:
@@ -269,9 +272,12 @@ class Catalog:
             yield current
             return
         with self._reporting_faults(), closing(self._connect(writing)) as connection:
-            if self._is_read_only:
-                migrations.stand_in(connection)
-            yield connection
+            try:
+                if self._is_read_only:
+                    migrations.stand_in(connection)
+                yield connection
+            except UnicodeDecodeError:  # SQLite's own message quotes the damaged bytes
+                raise DamageError(self._database, "was altered in its list of tables") from None
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:

@@ -1,6 +1,5 @@
 """Finds every damaged file of a workspace, and changes nothing."""
 
-import json
 import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import closing, suppress
@@ -72,6 +71,8 @@ def _examine(workspace: Path) -> Examination:
             step(catalog, found)
         except SamewiseError as error:
             found.catalog.append(_as_damage(error, path))
+        except (LookupError, TypeError, AttributeError, ValueError):
+            found.catalog.append(DamageError(path, "was altered: it has a row that makes no sense"))
     del found.catalog[1:]  # the others follow from the first
     return found
 
@@ -115,9 +116,6 @@ def _check_runs(catalog: Catalog, found: Examination) -> None:
         if (copy := run.folder / SPARQL_COPY).exists():
             is_sealed = (copy / seals.SEAL).exists()
             found.copies.append((run, list(seals.damage(copy, thorough=True) if is_sealed else _store_damage(copy))))
-        with suppress(DamageError):  # of the seal, and so already found
-            if (seal := seals.seal_of(run.folder)) and seal.record != seals.checksum(json.dumps(run.details)):
-                found.catalog.append(DamageError(catalog.path / _CATALOG, f"was altered in the row of run {run.id}"))
 
 
 def _run_files(engine: Mapping[str, Any]) -> Iterator[tuple[str, int | None]]:

@@ -44,10 +44,10 @@ def seal(folder: Path, record: str = "") -> None:
     files = sorted(_files(folder))
     with ThreadPoolExecutor(_SYNCS_AT_ONCE) as pool:
         stamps = {file.relative_to(folder).as_posix(): _stamp(file) for file in files}
-        content = {"files": stamps, "record": checksum(record)}
+        content = {"files": stamps, "record": _text_checksum(record)}
         # It may be a hard link to another folder's.
         (folder / SEAL).unlink(missing_ok=True)
-        (folder / SEAL).write_text(json.dumps(content | {"own": checksum(json.dumps(content))}), encoding="ascii")
+        (folder / SEAL).write_text(json.dumps(content | {"own": _text_checksum(json.dumps(content))}), encoding="ascii")
         list(pool.map(sync, {*files, *(file.parent for file in files), folder / SEAL, folder, folder.parent}))
 
 
@@ -55,7 +55,7 @@ def seal_of(folder: Path) -> Seal | None:
     path = folder / SEAL
     try:
         content = json.loads(path.read_bytes())
-        if content.pop("own") == checksum(json.dumps(content)):
+        if content.pop("own") == _text_checksum(json.dumps(content)):
             return Seal({name: Stamp(*stamp) for name, stamp in content["files"].items()}, content["record"])
     except (FileNotFoundError, NotADirectoryError):
         return None
@@ -96,7 +96,16 @@ def is_lost(folder: Path) -> bool:
     return any(not error.problem.startswith(UNREADABLE) for error in damage(folder))
 
 
-def checksum(text: str) -> int:
+def fits_record(folder: Path, record: str) -> bool:
+    """False only if a sound seal was made with another record."""
+    try:
+        found = seal_of(folder)
+    except DamageError:
+        return True
+    return found is None or found.record == _text_checksum(str(record))
+
+
+def _text_checksum(text: str) -> int:
     return zlib.crc32(text.encode())
 
 
