@@ -6,9 +6,8 @@ After the first round, a rule runs once for each of its atoms that has news, wit
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import partial
 from time import perf_counter
 
 import duckdb
@@ -18,20 +17,13 @@ from reasoner.engine.arrays.recursion import Recursion, most_facts, plain_recurs
 from reasoner.engine.dictionary import GrowingDictionary
 from reasoner.engine.heads import Deriver, Pending
 from reasoner.engine.limits import Budget, Limits
+from reasoner.engine.pace import Pace
 from reasoner.engine.relations import Candidates, Relations
 from reasoner.engine.shapes import Closure
 from reasoner.engine.tables import Partition, Relation, Table
 from reasoner.language.diagnostics import fail
 from reasoner.language.strata import Stratum
 from reasoner.language.syntax import Rule
-
-# Statements are faster on wide rounds and a recursive query on narrow ones, so a run of narrow rounds switches over.
-_NARROW_ROUND_ROWS = 30_000
-_NARROW_ROUNDS = 6
-# Arrays take over once statements have cost about as much as the move would. These are costs in rows copied.
-_MOVE_COST = 100_000
-_ROUND_COST = 15_000
-_NEW_FACT_COST = 4
 
 Found = dict[str, list[Candidates]]
 
@@ -70,21 +62,17 @@ class Fixpoint:
             self._derive(rule, self._inputs(rule), found, budget if rule in recursive else None, "")
         news = self._commit(found, rules)
         self._linearise(recursive, news)
-        narrow_rounds = rounds = spent = 0
-        may_use_arrays = not self._database.executors
+        pace = Pace(linear.applies(recursive), may_use_arrays=not self._database.executors)
         while news and recursive:
-            rounds += 1
-            size = sum(relation.rows for relation in news.values())
-            spent += _ROUND_COST + _NEW_FACT_COST * size
-            if may_use_arrays and rounds > 1 and spent > _MOVE_COST:
+            pace.begin_round(sum(relation.rows for relation in news.values()))
+            if pace.calls_for_arrays():
                 recursion = self._plain(recursive)
-                may_use_arrays = recursion is not None
-                if recursion and spent > _MOVE_COST + recursion.rows:
-                    news, rounds = self._run_on_arrays(recursion, news, rounds)
-                    may_use_arrays = False
-                    continue
-            narrow_rounds = narrow_rounds + 1 if size < _NARROW_ROUND_ROWS else 0
-            if narrow_rounds > _NARROW_ROUNDS and self._finish_linear(recursive, news):
+                pace.may_use_arrays = recursion is not None
+                if recursion and pace.repays_copying(recursion.rows):
+                    pace.may_use_arrays = False
+                    if not (news := self._run_on_arrays(recursion, news, pace)):
+                        break
+            if pace.calls_for_one_query() and self._finish_linear(recursive, news):
                 break
             found = defaultdict(list)
             computing = None
@@ -92,8 +80,7 @@ class Fixpoint:
                 for index in atoms:
                     if (predicate := rule.positive[index].predicate) in news:
                         inputs = self._inputs(rule, {index: news[predicate]})
-                        note = _round_note(rounds, size)
-                        if self._derive(rule, inputs, found, budget, note) and shapes.computes_values(rule):
+                        if self._derive(rule, inputs, found, budget, pace.note) and shapes.computes_values(rule):
                             computing = rule
             if computing:
                 budget.spend_round(computing)
@@ -162,43 +149,29 @@ class Fixpoint:
     def _other_inputs(self, rule: Rule, recursive_atoms: Sequence[int]) -> list[Relation | None]:
         return [None if index in recursive_atoms else item for index, item in enumerate(self._inputs(rule))]
 
-    def _run_on_arrays(
-        self, recursion: Recursion, news: dict[str, Relation], rounds: int
-    ) -> tuple[dict[str, Relation], int]:
-        """Goes on from this round for as long as it can. Returns the last round's news and number."""
+    def _run_on_arrays(self, recursion: Recursion, news: dict[str, Relation], pace: Pace) -> dict[str, Relation]:
+        """Takes the round that has begun, and as many more as suit arrays. Returns the news for the one after those."""
         from reasoner.engine.arrays.packing import OutgrownError
         from reasoner.engine.arrays.rounds import Rounds
 
         rules, most = [item.rule for item in recursion.rules], most_facts(self._database)
-        if recursion.rows > most:
-            return news, rounds - 1
-        tables = {name: table for name, table in news.items() if isinstance(table, Table) and name in recursion.tables}
-        try:
-            with self._working_on(rules, None):
-                arrays = Rounds(recursion, tables, self.deriver.context.dictionary, self.deriver.floor, most)
-        except OutgrownError:
-            return news, rounds - 1
-        first = rounds
+        tables = {name: table for name, table in news.items() if isinstance(table, Table)}
+        advanced = None
         with suppress(OutgrownError):
-            while arrays.news:
-                arrays.advance(partial(self._working_in_round, rounds))
-                rounds += 1
-        if rounds > first:
             with self._working_on(rules, None):
-                for name, table in arrays.earlier_facts():
-                    self._relations.add(name, [table])
-                    self._relations.forget_news()
-                news = {name: self._relations.add(name, [arrays.table(name, own)]) for name, own in arrays.news.items()}
-        return news, rounds - 1
-
-    def _working_in_round(self, rounds: int, rule: Rule, size: int) -> AbstractContextManager[None]:
-        return self._working_on([rule], _round_note(rounds, size))
+                rounds = Rounds(recursion, tables, self.deriver.context.dictionary, self.deriver.floor, most)
+            while rounds.news and not pace.has_thin_tail():
+                rounds.advance(lambda rule: self._working_on([rule], pace.note))
+                pace.begin_round(sum(map(len, rounds.news.values())))
+                advanced = rounds
+        if not advanced:
+            return news
+        with self._working_on(rules, None):
+            return advanced.store(self._relations)
 
     def _finish_linear(self, recursive: Mapping[Rule, list[int]], news: Mapping[str, Relation]) -> bool:
-        predicates = {rule.head.predicate for rule in recursive}
         predicate, frontier = next(iter(news.items()))
-        is_linear = all(len(atoms) == 1 and not rule.bindings for rule, atoms in recursive.items())
-        if not is_linear or len(predicates) > 1 or not isinstance(frontier, Table):
+        if not isinstance(frontier, Table):
             return False
         read = {atom.predicate for rule in recursive for atom in rule.positive + rule.negative}
         if not self._database.suits_one_process(sum(self._relations[name].rows for name in read)):
@@ -222,10 +195,6 @@ class Fixpoint:
             yield
         for rule in rules:
             self.seconds[rule.name] += (perf_counter() - start) / len(rules)
-
-
-def _round_note(rounds: int, size: int) -> str:
-    return f", round {rounds + 1:,} with {size:,} new facts"
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from itertools import count
 
 import pytest
 
-from reasoner.engine import fixpoint
+from reasoner.engine import fixpoint, pace
 from reasoner.engine.arrays import indexes, joins, packing, rounds
 from reasoner.engine.relations import Relations
 from tests.support.checker import text_of
@@ -38,8 +38,9 @@ def stored(folder, text, move_cost, narrow_rounds=10**9):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Relations, "release", note)
-        patch.setattr(fixpoint, "_MOVE_COST", move_cost)
-        patch.setattr(fixpoint, "_NARROW_ROUNDS", narrow_rounds)
+        patch.setattr(pace, "_MOVE_COST", move_cost)
+        patch.setattr(pace, "_THIN_ROUND_ROWS", 0)
+        patch.setattr(pace, "_NARROW_ROUNDS", narrow_rounds)
         return facts, saturate(folder, rules=text)
 
 
@@ -51,7 +52,7 @@ def test_the_same_as_statements(tmp_path, monkeypatch, advances, seed):
     monkeypatch.setattr(joins, "BATCH_ROWS", chance.choice([20, 1000]))
     monkeypatch.setattr(rounds, "BATCH_ROWS", 7)
     monkeypatch.setattr(rounds, "_ROWS_AT_A_TIME", chance.choice([50, 1000]))
-    monkeypatch.setattr(indexes, "_MOST_FLAGS", chance.choice([0, 10**6]))
+    monkeypatch.setattr(rounds, "_MOST_FLAGS", chance.choice([0, 10**6]))
     monkeypatch.setattr(indexes, "_SEARCH_COST", chance.choice([0, 16]))
     facts, result = stored(tmp_path, text, move_cost=0)
     assert advances
@@ -86,18 +87,25 @@ def test_statements_go_on_where_arrays_give_up(tmp_path, monkeypatch, advances, 
 
 def test_a_recursion_that_outgrows_its_share_of_memory(tmp_path, monkeypatch, advances):
     monkeypatch.setattr(fixpoint, "most_facts", lambda _: 500)
-    assert len(saturate(tmp_path, rules=CHAIN + PATHS)["p"]) == 40 * 41 // 2
+    assert len(stored(tmp_path, CHAIN + PATHS, move_cost=0, narrow_rounds=3)[0]["p"]) == 40 * 41 // 2
     assert 0 < len(advances) < 20
+
+
+def test_one_query_takes_over_a_long_thin_tail(tmp_path, monkeypatch, advances):
+    for name, value in {"_MOVE_COST": 0, "_THIN_ROUND_ROWS": 30, "_THIN_ROUNDS": 8}.items():
+        monkeypatch.setattr(pace, name, value)
+    assert len(saturate(tmp_path, rules=CHAIN + PATHS)["p"]) == 40 * 41 // 2
+    assert 10 < len(advances) < 20
 
 
 def test_facts_too_wide_for_one_integer(tmp_path, advances):
     same = ", ?x" * 11
     wide = f"w(?y{same}) :- e(?x, ?y) . w(?z{same}) :- w(?y{same}), e(?y, ?z) ."
-    assert len(saturate(tmp_path, rules=CHAIN + wide)["w"]) == 40 * 41 // 2
+    assert len(stored(tmp_path, CHAIN + wide, move_cost=0, narrow_rounds=3)[0]["w"]) == 40 * 41 // 2
     assert not advances
 
 
 def test_equal_numbers_are_not_told_apart_by_their_terms(tmp_path):
     ring = " ".join(f"e({n}, {n + 1}) ." for n in range(20)) + "e(20, 0.0) ."
-    result = saturate(tmp_path, rules=ring + PATHS.removesuffix(" .") + ", ?x != ?z .")
+    _, result = stored(tmp_path, ring + PATHS.removesuffix(" .") + ", ?x != ?z .", move_cost=0, narrow_rounds=3)
     assert {y for x, y in result["p"] if x == 0} == set(range(1, 21))

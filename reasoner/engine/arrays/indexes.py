@@ -9,7 +9,6 @@ from reasoner.engine.arrays.packing import Integers, Packing
 
 _SIZE_RATIO = 8  # of one run to the next, so that a small round never rewrites a large run
 _SEARCH_COST = 16  # of a binary search, in entries of a table of offsets
-_MOST_FLAGS = 1 << 25
 
 
 class Selection(NamedTuple):
@@ -98,14 +97,14 @@ class Index:
 class Facts:
     """A relation, with an index for each selection that a join has asked for."""
 
-    def __init__(self, first: Integers, width: int, packing: Packing, grows: bool) -> None:
+    def __init__(self, first: Integers, width: int, packing: Packing, most_flags: int = 0) -> None:
         self.width = width
         self.parts: list[Integers] = []
         self._packing = packing
         self._indexes: dict[Selection, Index] = {}
         # With few terms, a flag for each possible fact spares a search.
-        possible = packing.terms << (width - 1) * packing.term_bits if grows and width else _MOST_FLAGS
-        self._lacks = np.ones(possible, bool) if possible < _MOST_FLAGS else None
+        possible = packing.terms << (width - 1) * packing.term_bits if width else 1
+        self._lacks = np.ones(possible, bool) if possible <= most_flags else None
         self.add(first)
 
     def add(self, facts: Integers) -> None:
