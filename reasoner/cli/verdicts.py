@@ -171,8 +171,6 @@ def export(
     workspace: options.Workspace = None,
 ) -> None:
     """Write the verdicts as a table, or as owl:sameAs and owl:differentFrom statements."""
-    import tempfile
-
     from reasoner.results.formats import RDF_FORMATS, TABLE_FORMATS, choose_format
     from reasoner.results.verdicts import write_recorded
     from reasoner.store import verdicts
@@ -181,9 +179,8 @@ def export(
     if withdrawn and syntax not in TABLE_FORMATS:
         raise SamewiseError(f"--all needs a table, since {syntax} cannot mark a verdict as withdrawn")
     listed = verdicts.listed(options.open_catalog(context, workspace), withdrawn)
-    with tempfile.TemporaryDirectory(prefix="samewise-") as scratch:
-        write_recorded(listed, syntax, Path(scratch, "result"))
-        output.deliver(Path(scratch, "result"), destination)
+    with output.aside(destination) as path:
+        write_recorded(listed, syntax, path)
 
 
 def _login() -> str:
