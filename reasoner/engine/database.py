@@ -87,7 +87,12 @@ class Database:
     def create(self, query: str) -> tuple[str, int]:
         """A new table's name and size."""
         name = self.fresh_name()
+        needs_a_thread = self.is_small and query.startswith("WITH RECURSIVE")
+        if needs_a_thread:
+            self.execute(instances.ADD_READING_THREAD)
         (rows,) = self.one(f"CREATE TABLE {name} AS {query}")
+        if needs_a_thread:
+            self.execute(instances.END_READING_THREAD)
         self.expect(rows)
         return name, rows
 

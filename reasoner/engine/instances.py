@@ -11,6 +11,8 @@ from reasoner.terms import sql_string
 # An instance that is kept must not remember files: a later run can write others under the same names.
 _USE_ONE_CORE = "SET threads = 1; SET async_threads = 0; SET enable_external_file_cache = false"
 USE_ALL_CORES = "RESET threads; RESET async_threads; RESET enable_external_file_cache"
+# Without a thread for reading, DuckDB waits for ever in a recursive query that reads a Parquet file.
+ADD_READING_THREAD, END_READING_THREAD = "SET async_threads = 1", "SET async_threads = 0"
 _MOST_IDLE = 2
 
 _idle: list[duckdb.DuckDBPyConnection] = []

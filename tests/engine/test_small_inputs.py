@@ -7,6 +7,7 @@ from reasoner.engine.database import SMALL_ROWS, Database
 from reasoner.engine.tables import MOST_LISTED, measure
 from reasoner.language.program import RuleFile, read_program
 from reasoner.store.database import connect
+from tests.support.running import saturate
 
 SETTINGS = "SELECT current_setting('threads'), current_setting('memory_limit'), current_setting('temp_directory')"
 
@@ -45,3 +46,10 @@ def test_a_file_that_was_read_before_follows_its_new_company_and_settings():
     assert read_program([own], {"n": "2"}).rules[0].head != alone.head
     beside = read_program([own, RuleFile("other.dl", "contains(1, 2) .")], {"n": "2"}).rules[0]
     assert (len(alone.positive), len(beside.positive)) == (1, 2)
+
+
+def test_a_recursive_query_on_one_core_reads_the_dictionary(tmp_path):
+    """DuckDB would wait for ever for a thread to read the file."""
+    turtle = "".join(f":n{n} :e :n{n + 1} ." for n in range(30))
+    rules = "p(?x, ?y) :- triple(?x, :e, ?y) . p(?x, ?z) :- p(?x, ?y), triple(?y, :e, ?z), STR(?z) != STR(?x) ."
+    assert len(saturate(tmp_path, turtle, rules)["p"]) == 30 * 31 // 2
