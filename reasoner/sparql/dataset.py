@@ -10,7 +10,7 @@ from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
 from reasoner.language.sparql.vocabulary import CLASS_RELATIONS, PROPERTY_RELATIONS, REJECTED, ROTTEN, SW, source_iri
 from reasoner.proofs.audit import accepted_links, condemned_links
-from reasoner.results.sets import members
+from reasoner.results.sets import members, preferred_names
 from reasoner.results.texts import relation_texts, sql_bare, sql_is_iri, sql_is_rdf, with_texts
 from reasoner.terms import OWL_SAME_AS, RDF_TYPE, split_literal, sql_string
 
@@ -87,8 +87,9 @@ def _verdicts(run: SavedRun) -> Iterator[str]:
 
 
 def _sets(run: SavedRun) -> str:
-    texts = with_texts(f"SELECT c0, c1 FROM {members(run)}", ["c0"])
-    first = f"arg_min(c0, (NOT {sql_is_iri('c0')}, {sql_bare('c0')}))"
+    preferred = f"c0 IN (SELECT c0 FROM {preferred_names(run)})"
+    texts = with_texts(f"SELECT c0, c1, {preferred} AS preferred FROM {members(run)}", ["c0"])
+    first = f"arg_min(c0, (NOT {sql_is_iri('c0')}, NOT preferred, {sql_bare('c0')}))"
     names = f"SELECT c1, {first} AS name FROM ({texts}) GROUP BY c1 HAVING count(*) > 1"
     return f"SELECT c0, '<{SW}inSet>', name, [{_graph('sets')}] FROM ({texts}) JOIN ({names}) USING (c1)"
 

@@ -72,6 +72,16 @@ def test_graphs(ask, pattern, expected):
     assert sorted(rows.splitlines()[1:]) == expected
 
 
+def test_sets_have_the_names_that_export_gives(tmp_path):
+    samewise = command_in(tmp_path)
+    (tmp_path / "data.trig").write_text(DATA)
+    (tmp_path / "names.dl").write_text("preferred_set_name(<x:other>) .")
+    samewise("saturate", "data.trig", "--rules", "identity", "--with", "names.dl")
+    asked = samewise("query", "SELECT ?iri ?set { GRAPH sw:sets { ?iri sw:inSet ?set } } ORDER BY ?iri", "--format=csv")
+    assert "x:a,x:other" in asked.stdout
+    assert asked.stdout.split() == samewise("export", "sets", "--format=csv").stdout.split()
+
+
 def test_blank_nodes_keep_their_labels(ask, samewise):
     assert ask("SELECT ?s { ?s :p ?o }").split()[1] in samewise("export", "triples").stdout.split()
 
