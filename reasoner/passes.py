@@ -68,6 +68,7 @@ def saturate(
         view = replace(inputs, supplied={**inputs.supplied, GIVEN: sorted(known)})
         with closing(backend.open(folder / "spill", memory)) as database:
             engine = saturation.saturate(database, rulebook, view, folder, limits, progress, earlier)
+            database.finish_saving()
         shutil.rmtree(aside, ignore_errors=True)
         if ASKED not in engine["relations"]:
             return engine

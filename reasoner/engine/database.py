@@ -128,6 +128,13 @@ class Database:
     def write_parquet(self, query: str, path: Path) -> None:
         self.execute(sql_copy(query, path))
 
+    def start_saving(self, query: str, path: Path) -> None:
+        """Like `write_parquet`, for a file that is not read before `finish_saving`."""
+        self.write_parquet(query, path)
+
+    def finish_saving(self) -> None:
+        pass
+
     def _cursor(self) -> duckdb.DuckDBPyConnection:
         self._cursors.append(cursor := self._instance.cursor())
         return cursor.execute("SET enable_progress_bar = false")

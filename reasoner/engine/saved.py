@@ -69,7 +69,7 @@ def read_parts(parts: Sequence[Part], folder: Path, origins: Mapping[str, int]) 
 
 
 def _save(database: Database, table: Table, path: Path) -> dict[str, Any]:
-    database.write_parquet(f"FROM {table.sql}", path)
+    database.start_saving(f"FROM {table.sql}", path)
     kinds = [sorted(map(int, kinds)) for kinds in table.kinds]
     heights = [table.lowest, table.highest]
     return {"file": path.name, "rows": table.rows, "kinds": kinds, "heights": heights, "digest": table.digest}

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
+import duckdb
+
 from reasoner.spark import aggregates, scopes, syntax
 from reasoner.spark.files import FILE_NUMBER
 from reasoner.spark.namespace import Namespace
@@ -145,8 +147,14 @@ class Binder:
                 return None
             inner = node["subquery"]["node"]
             query = syntax.query_text(inner)
-            query = self._namespace.standalone(query, inner) if self._is_small(inner) else self._checkpoint(query)
-            return node | {"subquery": {"node": syntax.parse(query)}}
+            alone = self._namespace.standalone(query, inner)
+            try:
+                self._namespace.schema(alone)
+            except duckdb.BinderException:  # it reads a column of the outer query
+                raise Indivisible from None
+            return node | {
+                "subquery": {"node": syntax.parse(alone if self._is_small(inner) else self._checkpoint(query))}
+            }
 
         result: Node = syntax.rewritten(scopes.resolved(tree, scope, aliases or {}), standalone)
         return result

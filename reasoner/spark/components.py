@@ -18,7 +18,7 @@ Table = tuple[str, int]
 def contracted(database: Database, edges: str, finish: Callable[[str], Table]) -> Table:
     """A table of each `vertex` and its `label`. `finish` gives that for a table of few enough edges."""
     table, rows = database.create(edges)
-    merges = []
+    merges: list[str] = []
     while not database.suits_one_process(rows):
         of_a, of_b, order = (f"hash(hash({vertex}, {len(merges)}))" for vertex in ("a", "b", "first"))
         ends = f"SELECT unnest([a, b]) AS vertex, if({of_a} < {of_b}, a, b) AS first FROM {table}"

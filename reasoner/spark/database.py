@@ -2,9 +2,10 @@
 
 import re
 import shutil
+import sys
 from collections import defaultdict
 from collections.abc import Mapping
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -24,6 +25,8 @@ from reasoner.spark.queries import Queries
 _MOST_SMALL_FILES = 16
 _SMALL_FILE_ROWS = 100_000
 _SMALL_TABLES_IN_A_PROCESS = 4
+_MOST_SAVING_AT_ONCE = 8
+_DEEPEST_TREE = 20_000  # frames, for the tree of the deepest query that DuckDB accepts
 
 
 class SparkDatabase(Database):
@@ -41,11 +44,17 @@ class SparkDatabase(Database):
         self._queries = Queries(jobs, self._namespace, self.folder, self._discard)
         self._followers: dict[str, list[str]] = defaultdict(list)
         self._aside: list[Future[Any]] = []
+        self._saving: list[Future[None]] = []
+        self._savers = ThreadPoolExecutor(_MOST_SAVING_AT_ONCE)
+        self._recursion_limit = sys.getrecursionlimit()
+        sys.setrecursionlimit(max(self._recursion_limit, _DEEPEST_TREE))
 
     def close(self) -> None:
-        if not all(future.cancel() or future.done() for future in self._aside):
+        if [future for future in (*self._aside, *self._saving) if not (future.cancel() or future.done())]:
             self._jobs.cancel()
+        self._savers.shutdown()
         super().close()
+        sys.setrecursionlimit(self._recursion_limit)
         shutil.rmtree(self.folder, ignore_errors=True)
 
     def expect(self, rows: float) -> None:
@@ -99,15 +108,16 @@ class SparkDatabase(Database):
             self._discard(self._tables.pop(name))
 
     def write_parquet(self, query: str, path: Path) -> None:
-        """The workspace format has one file where a table has one for each task."""
-        parts = self._queries.stored(query)
-        whole = self._queries.in_one_file(parts)
-        if whole.files:
-            share(whole.files[0].path, path)
-        else:
-            self._ask(sql_copy(whole.query, path))
-        self._discard(parts)
-        self._discard(whole)
+        self._save(self._named(self._queries.stored(query))[0], path)
+
+    def start_saving(self, query: str, path: Path) -> None:
+        """One task copies a table's files into one, so the other cores go on meanwhile."""
+        self._saving.append(self._savers.submit(self._save, self._named(self._queries.stored(query))[0], path))
+
+    def finish_saving(self) -> None:
+        while self._saving:
+            self._saving[-1].result()
+            self._saving.pop()
 
     def components(self, edges: str) -> tuple[str, int]:
         def finish(table: str) -> tuple[str, int]:
@@ -117,6 +127,15 @@ class SparkDatabase(Database):
 
     def by_share(self, queries: Mapping[str, str], key: str, step: Step) -> tuple[str, int]:
         return self._named(self._queries.by_share(queries, key, step))
+
+    def _save(self, table: str, path: Path) -> None:
+        """The workspace format has one file where a table has one for each task."""
+        self._put(table, whole := self._queries.in_one_file(self._tables[table]))
+        if whole.files:
+            share(whole.files[0].path, path)
+        else:
+            self._ask(sql_copy(whole.query, path))
+        self.drop(table)
 
     def _insert(self, table: str, query: str) -> int:
         new = self._queries.stored(query, self._tables[table].schema)

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial, reduce
 from math import ceil
 from pathlib import Path
@@ -38,7 +38,9 @@ def _explaining_failures() -> Iterator[None]:
             is_memory, message = json.loads(bytes.fromhex(fault[1]))
             if is_memory:
                 raise duckdb.OutOfMemoryException(message) from None
-            raise SamewiseError(f"a Spark task failed: {message.splitlines()[0]}") from None
+            is_missing = re.search("No such file|No files found", message)
+            hint = "; every executor must see the workspace and the input files at the same paths" if is_missing else ""
+            raise SamewiseError(f"a Spark task failed: {message.splitlines()[0]}{hint}") from None
         raise SamewiseError(f"Spark failed: {cause_in(text)}") from None
 
 
@@ -83,9 +85,9 @@ class Jobs:
         cores = self._context.defaultParallelism
         return self._collect(self._context.parallelize(range(cores), cores).map(function))
 
-    @_explaining_failures()
     def cancel(self) -> None:
-        self._context.cancelAllJobs()
+        with suppress(Py4JError, ConnectionError):  # Spark has ended already
+            self._context.cancelAllJobs()
 
     def _rdd(
         self,

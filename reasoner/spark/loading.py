@@ -28,6 +28,7 @@ def read(database: SparkDatabase, jobs: Jobs, parts: Sequence[Part], folder: Pat
     own_terms, own_quads = (sql_parquet(*(split.folder / name for split in loaded)) for name in (_TERMS, _QUADS))
     new_id = sql_dictionary_id("term", "(row_number() OVER () - 1)")
     terms, term_count = database.create(f"SELECT {new_id} AS id, term FROM (SELECT DISTINCT term FROM {own_terms})")
+    database.start_saving(f"FROM {terms}", folder / _TERMS)
     split = "CAST(own.file_index AS BIGINT) AS split"
     inputs = {
         "new_ids": f"SELECT {split}, own.id AS old, new.id FROM {own_terms} own JOIN {terms} new USING (term)",
@@ -35,8 +36,8 @@ def read(database: SparkDatabase, jobs: Jobs, parts: Sequence[Part], folder: Pat
     }
     renumbered, _ = database.by_share(inputs, "split", _renumber)
     quads, statements = database.create(f"SELECT DISTINCT * FROM {renumbered}")
-    database.write_parquet(f"FROM {terms}", folder / _TERMS)
-    database.write_parquet(f"FROM {quads}", folder / _QUADS)
+    database.start_saving(f"FROM {quads}", folder / _QUADS)
+    database.finish_saving()
     return statements, term_count
 
 

@@ -33,11 +33,10 @@ def find(scope: Scope, name: str, table: str | None = None) -> Name | None:
 def joined_using(left: Scope, right: Scope, pairs: Sequence[tuple[Name, Name]], keeps_right: bool) -> Scope:
     """Each pair is one column, at the left one's place."""
     kept = {own: replace(own, table="", column=(other if keeps_right else own).column) for own, other in pairs}
-    merged = [item for pair in pairs for item in pair]
+    merged = {item: replace(item, role="merged") for pair in pairs for item in pair}
     return [
-        *(kept.get(item, item) for item in left),
-        *(item for item in right if item not in merged),
-        *(replace(item, role="merged") for item in merged),
+        *(own for item in left for own in ([kept[item], merged[item]] if item in kept else [item])),
+        *(merged.get(item, item) for item in right),
     ]
 
 
@@ -62,7 +61,7 @@ def select_items(select: Node, scope: Scope) -> list[tuple[str, Node]]:
 
 
 def resolved(tree: Node, scope: Scope, aliases: Mapping[str, Node], parameters: Collection[str] = ()) -> Node:
-    """The expression over the plan's columns. A lambda's parameter hides a column, and a column hides an alias."""
+    """Over the plan's columns. `table.name` comes first, then a lambda's parameter, a column and an alias."""
 
     def replacement(node: Node) -> Node | None:
         if node["class"] == "LAMBDA":
@@ -73,10 +72,10 @@ def resolved(tree: Node, scope: Scope, aliases: Mapping[str, Node], parameters: 
         if node["class"] != "COLUMN_REF":
             return None
         first, *rest = node["column_names"]
-        if first in parameters or first.startswith(COLUMN_PREFIX):
-            return node
         if rest and (name := find(scope, rest[0], first)):
             return syntax.column(name.column, *rest[1:]) | {"alias": node["alias"]}
+        if first in parameters or first.startswith(COLUMN_PREFIX):
+            return node
         if name := find(scope, first):
             return syntax.column(name.column, *rest) | {"alias": node["alias"]}
         if first in aliases and not rest:

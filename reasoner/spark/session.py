@@ -24,6 +24,7 @@ from reasoner.errors import SamewiseError
 _SETTINGS = {
     "spark.app.name": "samewise",
     "spark.ui.showConsoleProgress": "false",
+    "spark.cleaner.periodicGC.interval": "1min",  # old shuffles leave the disks only then
     "spark.locality.wait": "0",  # every executor is as near to the files as any other
 }
 # Java only schedules and moves bytes here, so on one machine its best compiler costs more than it saves.

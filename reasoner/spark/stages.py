@@ -108,7 +108,7 @@ class Planner:
         elif not is_local:
             left, right = _once(left), self._for_every_task(right)
         placed_by = (*(() if keeps_right else left.placed_by), *(() if keeps_left else right.placed_by))
-        joined = f"({left.query}) AS own {join.kind} JOIN ({right.query}) AS other ON {join.test.sql}"
+        joined = f"({left.query}) {join.kind} JOIN ({right.query}) ON {join.test.sql}"
         stage = _reading([left, right], f"SELECT {_listed(sorted(needed))} FROM {joined}")
         return replace(stage, placed_by=placed_by)
 

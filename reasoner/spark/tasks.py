@@ -65,7 +65,7 @@ def send(table: str, target: str, tasks: int, number: int, connection: Connectio
     query = f"SELECT CAST(({target}) % {tasks} AS USMALLINT), * FROM ({query})"
     batches = connection.sql(query).to_arrow_reader(_BATCH_ROWS)
     if number == 0:
-        empty = _packed(pa.RecordBatch.from_pylist([], batches.schema.remove(0)))
+        empty = _packed(batches.schema.remove(0))
         yield from ((receiver, (table, empty)) for receiver in range(tasks))
     for batch in batches:
         targets = np.from_dlpack(batch.column(0))
@@ -73,7 +73,7 @@ def send(table: str, target: str, tasks: int, number: int, connection: Connectio
         start = 0
         for receiver, size in enumerate(np.bincount(targets).tolist()):
             if size:
-                yield receiver, (table, _packed(rows.slice(start, size)))
+                yield receiver, (table, _packed(rows.schema, rows.slice(start, size)))
             start += size
 
 
@@ -111,19 +111,19 @@ def local_folder() -> Path:
 
 def _unpack(connection: Connection, parcels: Iterable[Parcel]) -> None:
     """Into tables, which DuckDB can spill."""
-    waiting: dict[str, list[pa.RecordBatch]] = defaultdict(list)
+    waiting: dict[str, list[pa.Table]] = defaultdict(list)
     created, size = set(), 0
 
     def flush() -> None:
-        for table, batches in waiting.items():
-            connection.register("parcels", pa.Table.from_batches(batches).__arrow_c_stream__())
+        for table, pieces in waiting.items():
+            connection.register("parcels", pa.concat_tables(pieces).__arrow_c_stream__())
             start = f"INSERT INTO {table}" if table in created else f"CREATE TEMP TABLE {table} AS"
             connection.execute(f"{start} FROM parcels").unregister("parcels")
             created.add(table)
         waiting.clear()
 
     for _, (table, packed) in parcels:
-        waiting[table] += pa.ipc.open_stream(packed)
+        waiting[table].append(pa.ipc.open_stream(packed).read_all())
         size += len(packed)
         if size > _MOST_WAITING_BYTES:
             flush()
@@ -131,10 +131,11 @@ def _unpack(connection: Connection, parcels: Iterable[Parcel]) -> None:
     flush()
 
 
-def _packed(batch: pa.RecordBatch) -> bytes:
+def _packed(schema: pa.Schema, *batches: pa.RecordBatch) -> bytes:
     stream = pa.BufferOutputStream()
-    with pa.ipc.new_stream(stream, batch.schema) as writer:
-        writer.write_batch(batch)
+    with pa.ipc.new_stream(stream, schema) as writer:
+        for batch in batches:
+            writer.write_batch(batch)
     return bytes(stream.getvalue())
 
 
@@ -142,7 +143,7 @@ def _packed(batch: pa.RecordBatch) -> bytes:
 def _instance(memory: str) -> Connection:
     """Spark keeps its Python processes from one task to the next."""
     instance = instances.take(local_folder() / f"samewise-{uuid4().hex}", memory)
-    return instance.execute("SET GLOBAL arrow_lossless_conversion = true")
+    return instance.execute(f"SET GLOBAL arrow_lossless_conversion = true; {instances.ADD_READING_THREAD}")
 
 
 @cache

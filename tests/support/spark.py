@@ -20,6 +20,15 @@ from tests.support.running import EX, PREFIXES
 ALL_DIVIDED = Sizes(small_rows=0, split_bytes=2_000)
 # Tiny tables are then read whole by each task, as small ones are in a real run.
 MIXED = Sizes(small_rows=8, split_bytes=2_000)
+BUILT_INS = r"""
+    v(:a, 1) . v(:a, 2.50) . v(:a, 99999999999999999998) . v(:b, 1e0) . v(:b, -3) . v(:c, "Zürich's"@de) . v(:c, :a) .
+    v(:d, "ZÜRICH'S"@de) . v(:d, "a\u0000\\b") . v(:e, "2020-01-01T00:00:00Z"^^xsd:dateTime) . v(:e, true) .
+    computed(?g, COALESCE(?v / 3 + 1, YEAR(?v), REPLACE(NORMALIZE(?v), "^(.)", "$1$1"))) :- v(?g, ?v) .
+    equal(?g, ?h, ?n) :- v(?g, ?v), v(?h, ?w), ?n = STRLEN(STR(?v)) * 1.5, LCASE(?v) = LCASE(?w), ?g != ?h .
+    totals(?g, #sum(?v), #min(?v), #list(?v)) :- v(?g, ?v) .
+    alone(?v) :- v(_, ?v), ~v(_, ?v + 1), ?v < 3 .
+    side(?g, #side(?v, 1)) :- v(?g, ?v) .
+"""
 _numbers = count()
 
 
@@ -77,12 +86,16 @@ def run_on(cluster, folder, files=(), rules=(), with_rules=(), progress=lambda _
     return runs.saturate(catalog, rulebook, progress=progress, backend=cluster.backend if cluster else DUCKDB)
 
 
-def contents(record):
-    """Every relation's facts, what each rule derived at which heights, and the summary."""
+def contents(record, pairs=True):
+    """Every relation's facts, what each rule derived at which heights, and the summary.
+
+    Without `pairs`, a partition's facts are left out.
+    """
     with runs.opened(record) as run:
         saved = run.saved
         names = [name for name, relation in saved.relations.items() if relation.rows]
-        facts = {name: sorted(saved.database.all(relation_texts(saved, name))) for name in names}
+        listed = [name for name in names if pairs or name not in saved.closures]
+        facts = {name: sorted(saved.database.all(relation_texts(saved, name))) for name in listed}
         whys = {name: sorted(saved.database.all(f"SELECT why FROM {saved.table(name).sql}")) for name in names}
     return facts, whys, Run(record).summary() | {"seconds": None}
 
