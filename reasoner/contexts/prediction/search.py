@@ -1,4 +1,4 @@
-"""Finds the best rules for each measure. See docs/prediction.md."""
+"""Finds the best rules for each measure. See docs/contexts.md."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
