@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from reasoner.cli import output
+from reasoner.wording import counted
 
 _MOST_IRIS_LISTED = 500
 _MOST_ENDPOINTS_LISTED = 20
@@ -17,7 +18,7 @@ def resolution_lines(figures: Mapping[str, Any]) -> Iterator[str]:
         yield ""
     yield f"Saved run {figures['run']} in {figures['seconds']:.1f} s"
     listing = "; `samewise export sets` lists them" if total > _MOST_IRIS_LISTED else ""
-    yield f"  identity sets    {len(figures['sets']):,}, with {total:,} IRIs{listing}"
+    yield f"  identity sets    {len(figures['sets']):,}, with {counted(total, 'IRI')}{listing}"
     yield "  IRIs per round   " + ", ".join(f"{count:,}" for count in figures["iris_per_round"])
     yield f"  rotten IRIs      {len(figures['rotten']):,}" + (
         "; `samewise export rejected` lists them" * bool(figures["rotten"])
