@@ -1,4 +1,4 @@
-"""Where our result may differ from pyoxigraph's. docs/built-ins.md lists the same cases for users."""
+"""Where our result may differ from pyoxigraph's. docs/built-ins.md sends users here."""
 
 import re
 import struct
