@@ -87,7 +87,8 @@ def _cliques(entities: Integers, size: int) -> Integers:
     """For each entity, two cliques and a link between them."""
     clique = np.stack(np.tril_indices(size, -1))
     shape = np.concatenate([clique, clique + size, [[0], [size]]], axis=1)
-    return np.tile(shape, len(entities)) + (np.repeat(entities, shape.shape[1]) << _MEMBER_BITS)
+    pairs: Integers = np.tile(shape, len(entities)) + (np.repeat(entities, shape.shape[1]) << _MEMBER_BITS)
+    return pairs
 
 
 def _wrong_links(chance: np.random.Generator, last: int) -> Integers:
