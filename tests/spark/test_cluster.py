@@ -43,7 +43,7 @@ def _a_failed_task_gives_its_cause(cluster, folder):
     with closing(cluster.backend.open(folder / "spill", None)) as database:
         table, _ = database.create("FROM range(100) numbers(n)")
         with pytest.raises(SamewiseError, match=r"^a Spark task failed: .*on purpose$"):
-            database.create(f"SELECT DISTINCT error('on purpose') || n FROM {table}")
+            database.create(f"SELECT DISTINCT if(n > 90, error('on purpose'), n) FROM {table}")
         with pytest.raises(duckdb.OutOfMemoryException):
             database.create(f"SELECT list(repeat('x', 10000000 + n)) FROM {table}")
 

@@ -10,6 +10,7 @@ import pytest
 from benchmarks import data
 from reasoner import runs
 from reasoner.engine import stars, statistics
+from reasoner.language.functions import ARITIES
 from reasoner.language.rulebook import read_rulebook
 from reasoner.spark.sizes import Sizes
 from reasoner.store import loading, verdicts
@@ -56,6 +57,22 @@ def test_long_recursions(tmp_path, name, sizes):
 def test_built_ins_and_aggregates(tmp_path, divided_only):
     run = assert_same_on_both(InProcess(), tmp_path, rules=[written(tmp_path, "r.dl", BUILT_INS)])
     assert all(map(run.relation, ("computed", "equal", "totals", "alone", "side")))
+
+
+def test_every_built_in_survives_the_planner(tmp_path, divided_only):
+    def call(name):
+        arguments = ["?a", "?b", '"x"'][: ARITIES[name][0] or 2]
+        if name.startswith("<h") or (name[0].isalpha() and name != "IN"):
+            return f"{name}({', '.join(arguments)})"
+        return {"!": "!?a", "IN": "?a IN (?b, 1)"}.get(name, f"?a {name} ?b")
+
+    results = [f'COALESCE(STR({call(name)}), "error"), " "' for name in ARITIES]
+    text = """v(-2.5, 2) . v(7, 1e1) . v(" Aé%20b", "é") . v("en-gb", "en") . v(<http://e.example/a%20b#c>, :b) .
+        v("1", xsd:integer) . v("2020-02-03T04:05:06.5+01:00"^^xsd:dateTime, "2020-02-03"^^xsd:date) .
+        v(true, "a"@en) ."""
+    for start in range(0, len(results), 20):
+        text += f"r(?a, CONCAT({', '.join(results[start : start + 20])})) :- v(?a, ?b) ."
+    assert assert_same_on_both(InProcess(), tmp_path, rules=[written(tmp_path, "r.dl", text)]).relation("r")
 
 
 def test_graph_aggregates_on_many_components(tmp_path, divided_only):
