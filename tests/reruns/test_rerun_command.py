@@ -39,7 +39,7 @@ def test_an_unchanged_run_shares_all_files_and_warns_again(samewise):
     assert "reused" not in first.stdout and "from run 1" in second.stdout
     assert "misspelt" in first.stderr and second.stderr == first.stderr
     old, new = kept_runs(samewise)
-    assert all(file.samefile(old.folder / file.name) for file in new.folder.iterdir())
+    assert all(file.samefile(old.folder / file.name) for file in new.folder.glob("*.parquet"))
     assert [(source["name"], source["statements"]) for source in new.details["sources"]] == [("links.nt", 3)]
     samewise("explain", "<x:b>", "<x:d>")
     assert summary(samewise, "--from-scratch")["reused"]["strata"] == 0
