@@ -3,6 +3,7 @@
 import re
 import shutil
 import sys
+import threading
 from collections import defaultdict
 from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -16,7 +17,7 @@ from typing import Any
 from reasoner.engine.database import Database, Step, sql_copy
 from reasoner.engine.reuse import share
 from reasoner.spark import components, syntax
-from reasoner.spark.files import Stored
+from reasoner.spark.files import File, Stored
 from reasoner.spark.jobs import Jobs
 from reasoner.spark.namespace import Namespace
 from reasoner.spark.queries import Queries
@@ -44,6 +45,8 @@ class SparkDatabase(Database):
         self._queries = Queries(jobs, self._namespace, self.folder, self._discard)
         self._followers: dict[str, list[str]] = defaultdict(list)
         self._aside: list[Future[Any]] = []
+        self._discarded: set[File] = set()
+        self._deleting = threading.Lock()
         self._saving: list[Future[None]] = []
         self._savers = ThreadPoolExecutor(_MOST_SAVING_AT_ONCE)
         self._recursion_limit = sys.getrecursionlimit()
@@ -159,9 +162,16 @@ class SparkDatabase(Database):
         return table.rows
 
     def _discard(self, table: Stored) -> None:
-        """Tables share files: a copy or an insertion of a whole table writes none."""
-        for file in set(table.files).difference(*(other.files for other in list(self._tables.values()))):
-            file.path.unlink(missing_ok=True)
+        """Tables share files: a copy or an insertion of a whole table writes none.
+
+        A query on another thread may still read files that have since been merged, so deleting waits for it.
+        """
+        with self._deleting:
+            self._discarded.update(table.files)
+            if all(future.done() for future in self._aside):
+                for file in self._discarded.difference(*(other.files for other in list(self._tables.values()))):
+                    file.path.unlink(missing_ok=True)
+                self._discarded.clear()
 
     def _ask(self, query: str) -> list[tuple[Any, ...]]:
         with closing(self._instance.cursor()) as cursor:

@@ -2,6 +2,7 @@
 
 import random
 from contextlib import closing
+from threading import Event
 
 import networkx
 import pytest
@@ -96,6 +97,28 @@ def test_appended_files_are_merged_and_dropped_ones_deleted(tmp_path):
         database.drop(table)
         assert database.all(f"FROM {copy}") == [(0,)]
         assert len(list(database.folder.iterdir())) == 1
+
+
+def test_merging_spares_the_files_of_a_running_query(tmp_path, monkeypatch):
+    from reasoner.spark.jobs import Jobs
+
+    planned, merged, write = Event(), Event(), Jobs.write
+
+    def write_late(*arguments):
+        if not planned.is_set():
+            planned.set()
+            merged.wait(60)
+        return write(*arguments)
+
+    monkeypatch.setattr(Jobs, "write", write_late)
+    with closing(InProcess(Sizes()).backend.open(tmp_path / "spill", None)) as database:
+        table, _ = database.create("SELECT 0 AS n")
+        running = database.create_aside(f"SELECT n + 1 FROM {table}")
+        planned.wait(60)
+        for number in range(20):
+            database.execute(f"INSERT INTO {table} SELECT {number}")
+        merged.set()
+        assert database.all(f"FROM {running.result()[0]}") == [(1,)]
 
 
 @pytest.mark.parametrize("shape", ["path", "star", "sparse"])
