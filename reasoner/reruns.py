@@ -16,6 +16,7 @@ from reasoner.engine.statements import largest_source
 from reasoner.engine.step_keys import key_of
 from reasoner.language.program import RuleFile
 from reasoner.language.rulebook import Rulebook
+from reasoner.store import seals
 from reasoner.store.catalog import Catalog, RunRecord
 
 _LIBRARIES = ("duckdb", "networkx", "numpy", "pyoxigraph", "rdflib")
@@ -38,8 +39,9 @@ def traits(rulebook: Rulebook, inputs: Inputs, limits: Limits, backend: Backend,
 def closest(catalog: Catalog, rulebook: Rulebook, wanted_basis: str) -> RunRecord | None:
     """Of the usable runs, the latest among those that have the most rule files in common."""
     texts = {file.text for file in rulebook.files}
-    usable = [run for run in catalog.runs() if _trait(run, "basis") == wanted_basis and _is_whole(run)]
-    return max(usable, key=lambda run: (sum(text in texts for _, text in run.details["files"]), run.id), default=None)
+    usable = [run for run in catalog.runs() if _trait(run, "basis") == wanted_basis]
+    usable.sort(key=lambda run: (sum(text in texts for _, text in run.details["files"]), run.id), reverse=True)
+    return next(filter(_is_whole, usable), None)
 
 
 def as_earlier(run: RunRecord) -> Earlier:
@@ -87,10 +89,7 @@ def _inputs_key(inputs: Inputs) -> str:
 
 
 def _is_whole(run: RunRecord) -> bool:
-    try:
-        return all((run.folder / name).stat().st_size == size for name, size in _trait(run, "sizes").items())
-    except OSError:
-        return False
+    return seals.is_proven_whole(run.folder)
 
 
 def _digest(path: Path) -> str | None:

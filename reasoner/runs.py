@@ -31,6 +31,7 @@ from reasoner.language.rulebook import Rulebook
 from reasoner.language.syntax import Constant
 from reasoner.results.summary import summarize
 from reasoner.sparql import deleted
+from reasoner.store import failures, seals
 from reasoner.store.catalog import Catalog, RunRecord, Source
 from reasoner.store.fetch_log import FetchLog
 from reasoner.terms import literal
@@ -168,6 +169,8 @@ def _inputs(
 ) -> saturation.Inputs:
     """All that a run reads from the workspace. Whatever else it read would go unnoticed by a rerun."""
     sources = [source for source in catalog.sources() if source.name not in omitted_sources]
+    for source in sources:
+        seals.require_whole(source.folder, thorough=True)
     log = FetchLog(catalog)
     endpoints = {name for *_, name in unstored if name.startswith(("http://", "https://"))}
     facts = {**_remote_sources(sources, log, endpoints), **passes.supplied_verdicts(catalog), **supplied}
@@ -283,7 +286,9 @@ class OpenRun:
 def opened(record: RunRecord, memory: str | None = None) -> Iterator[OpenRun]:
     """A run is read with its own copy of the rules, whatever has become of the files."""
     if not record.folder.is_dir():
-        raise SamewiseError(f"run {record.id} is no longer in the workspace, which keeps only its latest runs")
+        gone = f"run {record.id} is no longer in the workspace, which keeps only its latest runs"
+        raise SamewiseError(f"{gone}; if it is one of those, {failures.ASK_DOCTOR}")
+    seals.require_whole(record.folder)
     details: dict[str, Any] = record.details
     program = _program(details["files"], details["settings"])
     # A reader must not need to write to the workspace.
@@ -315,5 +320,10 @@ def _reporting_faults(consequence: str) -> Iterator[None]:
         raise SamewiseError(
             f"out of memory; {consequence}. Allow more with --memory, or free some disk space"
         ) from None
+    except duckdb.ParserException as error:
+        if "depth" not in str(error).partition("\n")[0]:
+            raise
+        cause = "a rule has so many conditions that its SQL is nested deeper than the limit of 1,000 levels"
+        raise SamewiseError(f"{consequence}: {cause}; split the rule") from None
     except (duckdb.IOException, duckdb.InvalidInputException) as error:
-        raise SamewiseError(f"{consequence}: {str(error).splitlines()[0]}") from None
+        raise SamewiseError(f"{consequence}: {failures.explained(error)}") from None

@@ -13,6 +13,8 @@ from time import monotonic
 from typing import BinaryIO
 
 from reasoner.errors import SamewiseError
+from reasoner.store.durability import replacing
+from reasoner.store.failures import explained
 
 _QUIET_SECONDS = 1.0
 _LOG_INTERVAL_SECONDS = 5.0
@@ -123,7 +125,7 @@ def _destination(output: Path | None) -> Iterator[BinaryIO]:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return
     try:
-        with output.open("wb") as file:
+        with replacing(output) as file:
             yield file
     except OSError as error:
-        raise SamewiseError(f"cannot write {output}: {error.strerror}") from None
+        raise SamewiseError(f"cannot write {output}: {explained(OSError(error.errno, error.strerror))}") from None

@@ -8,6 +8,7 @@ from fetchers.text import read_text
 from reasoner.errors import SamewiseError
 from reasoner.language.diagnostics import nearest
 from reasoner.language.program import RuleFile, is_sparql
+from reasoner.language.tokens import LARGEST_FILE_MB, too_large
 from reasoner.language.yielding import giving_way, is_copy
 
 DEFAULT_PACKS = (
@@ -116,6 +117,8 @@ def _rule_files_in(folder: Path) -> list[Path]:
 
 
 def read_rule_file(name: str, path: Path) -> RuleFile:
+    if path.is_file() and path.stat().st_size > LARGEST_FILE_MB << 20:
+        raise too_large(name)
     try:
         return RuleFile(name, read_text(path, name), path.absolute().parent)
     except FetchError as error:

@@ -7,6 +7,7 @@ from string import ascii_lowercase
 import pyoxigraph as ox
 
 from reasoner.errors import SamewiseError
+from reasoner.language.sparql.limits import check_depth
 from reasoner.language.sparql.tokens import Token, tokenize
 
 Result = ox.QuerySolutions | ox.QueryBoolean | ox.QueryTriples
@@ -24,6 +25,7 @@ def check_query(text: str, prefixes: Mapping[str, str]) -> type[Result]:
     `service` misspelt, which harms no name, string or comment: if it still parses, none of them was the keyword.
     """
     plain = _ESCAPED_LETTER.sub(lambda match: chr(int(match[1], 16)), text) if "\\" in text else text
+    check_depth(tokenize("query", plain))
     # Two names must not become one.
     taken = " ".join([plain, *prefixes]).lower()
     letter = next((letter for letter in ascii_lowercase if letter != "v" and f"ser{letter}ice" not in taken), None)

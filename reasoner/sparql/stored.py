@@ -11,7 +11,7 @@ import pyoxigraph as ox
 from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
 from reasoner.sparql import dataset
-from reasoner.store import locking
+from reasoner.store import failures, locking, seals
 
 _COPY = "sparql"
 _POLL_SECONDS = 0.05
@@ -42,10 +42,11 @@ def built_copy(run: SavedRun, folder: Path, scratch: Path) -> Path:
 
 
 def read_copy(copy: Path) -> ox.Store:
+    seals.require_whole(copy)
     try:
         return ox.Store.read_only(str(copy))
     except (OSError, RuntimeError) as error:
-        raise SamewiseError(f"cannot read {copy}: {error}; delete that folder, and it is built again") from None
+        raise SamewiseError(f"cannot read {copy}: {error}; {failures.ASK_DOCTOR}") from None
 
 
 def _build(run: SavedRun, copy: Path) -> None:
@@ -58,5 +59,6 @@ def _build(run: SavedRun, copy: Path) -> None:
     store.flush()
     # A store has no other way to be closed.
     del store
+    seals.seal(draft / _COPY)
     (draft / _COPY).rename(copy)
     draft.rmdir()

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import astuple, dataclass, replace
 from itertools import chain
 from pathlib import Path
@@ -97,9 +97,11 @@ def update_verdicts(catalog: Catalog, loaded: Collection[Source]) -> dict[str, t
 
 
 def _claims(source: Source) -> dict[Claim, None]:
-    path = source.folder / _CLAIMS_FILE
-    rows: Iterable[list[str]] = json.loads(path.read_bytes()) if path.is_file() else ()
-    return dict.fromkeys(_claim_of(Claim(*row)) for row in rows)
+    try:
+        rows = json.loads((source.folder / _CLAIMS_FILE).read_bytes())
+        return dict.fromkeys(_claim_of(Claim(*row)) for row in rows)
+    except (FileNotFoundError, ValueError, TypeError):  # a damaged file must not stop the load that replaces it
+        return {}
 
 
 def _claim_of(item: Claim | verdicts.Verdict) -> Claim:

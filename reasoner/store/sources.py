@@ -8,6 +8,7 @@ from typing import Any
 import duckdb
 
 from reasoner.errors import SamewiseError
+from reasoner.store import seals
 from reasoner.store.catalog import Catalog, Source
 from reasoner.store.database import connect, sql_file_pattern
 from reasoner.store.fetch_log import FetchLog
@@ -42,8 +43,10 @@ def remove(catalog: Catalog, names: Sequence[str]) -> None:
     """All of them or, if one is unknown, none."""
     log = FetchLog(catalog)
     loaded, fetched = ({source.name for source in own} for own in (catalog.sources(), log.sources()))
-    catalog.remove_sources(name for name in names if name in loaded or name not in fetched)
-    log.forget(names)
+    with catalog.transaction():
+        catalog.remove_sources(name for name in names if name in loaded or name not in fetched)
+        log.forget(names)
+    catalog.sweep()
 
 
 def classes(sources: Sequence[Source], limit: int, memory: str | None) -> list[dict[str, Any]]:
@@ -77,6 +80,7 @@ def _quads(source: Source) -> str:
 
 
 def _terms(source: Source) -> str:
+    seals.require_whole(source.folder)
     return f"read_parquet({sql_file_pattern(source.folder / 'terms.parquet')})"
 
 

@@ -90,6 +90,11 @@ def test_large_but_real_input_is_loaded(capped, name):
     assert report["statements"]
 
 
+def test_a_rule_that_is_too_long_for_the_database(capped):
+    rules = "b(1) . a(?x) :- b(?x)" + "".join(f", ?x != {n + 2}" for n in range(499)) + " ."
+    assert "limit of 1,000 levels" in capped.refusal("saturate", "--rules", capped.write("a.dl", rules))
+
+
 def test_a_line_larger_than_the_memory(capped):
     os.truncate(capped.write("a.nt", '<x:a> <x:p> <x:b> .\n<x:a> <x:p> "' + "a" * 100_000), 4 << 30)
     assert "a.nt:2: this line is longer than the limit of 64 MB" in capped.refusal("load", "a.nt")

@@ -17,6 +17,7 @@ from rdflib import RDF, Literal
 from rdflib.plugins.sparql.parser import parseUpdate
 
 from reasoner.language.diagnostics import RuleError, fail, suggestion
+from reasoner.language.sparql.limits import check_depth
 from reasoner.language.sparql.operations import Operation, absolute, unescape
 from reasoner.language.sparql.tokens import TIGHT_CALLS, Token
 from reasoner.language.sparql.vocabulary import CLASS_RELATIONS, PROPERTY_RELATIONS, SOURCE, SW
@@ -28,7 +29,10 @@ _RULES = (
     "BIND and AS need a new variable, a grouped SELECT gives only keys and aggregates, a row of VALUES has one term "
     "for each variable, DATA has no variables or literal subjects, and DELETE has no blank nodes"
 )
-_TOO_DEEP = "split it into several operations, or put parts of a long pattern in braces of their own"
+_TOO_DEEP = (
+    "the limit is about 20 levels of brackets, or 80 triple patterns in a row; "
+    "split it into several operations, or put parts of a long pattern in braces of their own"
+)
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ class Parsed:
 
 
 def parse(operation: Operation) -> Parsed:
+    check_depth(operation.tokens)
     masker = _Masker(operation)
     tokens = masker.masked()
     inverses = set(_inverses_in_negated_sets(tokens))
