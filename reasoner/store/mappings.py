@@ -13,7 +13,7 @@ from fetchers.inputs import Input
 from fetchers.sssom import OWL, SSSOM, Mapping, has_sssom_heading, has_sssom_name, metadata_file, read_mappings
 from fetchers.tables import open_sheet
 from reasoner.errors import SamewiseError
-from reasoner.store import verdicts
+from reasoner.store import seals, verdicts
 from reasoner.store.catalog import Catalog, Source
 from reasoner.store.verdicts import Claim
 from reasoner.terms import XSD, literal
@@ -76,8 +76,14 @@ def update_verdicts(catalog: Catalog, loaded: Collection[Source]) -> dict[str, t
 
     A claim that a source made before is not recorded again, so a verdict that a curator withdrew stays withdrawn.
     """
-    before = {source.name: _claims(source) for source in catalog.sources()}
+    stored = {source.name: source for source in catalog.sources()}
+    before = {name: _claims(source) for name, source in stored.items()}
     after = before | {source.name: _claims(source) for source in loaded}
+    for name, source in stored.items():
+        if after[name] and not before[name] and seals.is_lost(source.folder):
+            # It has forgotten its claims, but each of them is on record.
+            recorded = set(map(_claim_of, verdicts.listed(catalog, withdrawn=True)))
+            before[name] = dict.fromkeys(claim for claim in after[name] if claim in recorded)
     changed = [source.name for source in loaded if after[source.name] != before.get(source.name, {})]
     if not changed:
         return {}

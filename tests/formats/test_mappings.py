@@ -120,6 +120,14 @@ def test_loading_again_changes_only_the_verdicts_whose_rows_changed(desk):
     assert counts(EMBEDDED + "\n") == (0, 0, 0)
 
 
+def test_mending_a_damaged_source_leaves_a_withdrawn_verdict_withdrawn(desk):
+    desk.load("m.sssom.tsv", EMBEDDED)
+    verdicts.withdraw(desk.catalog, [1])
+    (desk.catalog.sources()[0].folder / "claims.json").write_text("[[")
+    desk.load("m.sssom.tsv", EMBEDDED + DENIAL.replace("ex:z", "ex:y"))
+    assert [row[2] for row in standing(desk)] == [f"{EX}y"]
+
+
 def test_a_verdict_stands_while_any_source_makes_it(desk):
     desk.load("one.tsv", EMBEDDED)
     desk.load("two.tsv", EMBEDDED)
