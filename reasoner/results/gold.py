@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from fetchers.compression import SUFFIXES
 from fetchers.errors import FetchError
 from fetchers.formats import format_of_file_name
 from fetchers.sssom import has_sssom_heading, metadata_file, read_mappings
@@ -17,7 +18,7 @@ from reasoner.terms import OWL_SAME_AS
 _RDF_START = re.compile(
     r"""\s*(?:<\?xml|<rdf:RDF|@?prefix\s+\S*:\s*<|@?base\s*<|\[?\s*\{\s*"|(?:<\S+>\s+){2}<\S+>\s*\.)""", re.IGNORECASE
 )
-_XML_OR_JSON = re.compile(r"\.(?:xml|json|edoal)(?:\.\w+)?$", re.IGNORECASE)
+_XML_OR_JSON = re.compile(rf"\.(?:xml|json|edoal)(?:{'|'.join(map(re.escape, SUFFIXES))})?$", re.IGNORECASE)
 _ALIGNMENT = "http://knowledgeweb.semanticweb.org/heterogeneity/alignment"
 
 

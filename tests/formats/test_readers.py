@@ -256,6 +256,7 @@ def test_what_could_be_misread_is_refused_with_its_line(tmp_path, name):
         (gold, "t.txt", f"<{A}>\t<{SAME_AS}>\t<{B}> .\n", [(A, B)], ""),
         (gold, "t.csv", f"{A},owl:sameAs,{C}\n{C},owl:differentFrom,urn:d", [(A, C)], "t.csv:2: `owl:differentFrom`"),
         (gold, "t.csv", f"{A},=,{C}", [(A, C)], ""),
+        (gold, "t.xml.csv", f"{A},{C}", [(A, C)], ""),
         (gold, "t.csv", f",left,right\n0,{A},{C}", [(A, C)], ""),
         (gold, "t.csv", f"{A};{C};WAHR\n{A};{B};FALSCH\n{C};{B};0,00", [(A, C)], "such rows (2)"),
         (gold, "t.csv", f"{A},one\n{C},One.\nurn:d,#N/A", {A: "one", C: "One."}, "t.csv:2: 'One.' and 'one'"),
