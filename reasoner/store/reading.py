@@ -86,9 +86,9 @@ class Part:
 
     def read_as_turtle(self) -> bool:
         """Turtle and TriG can look like N-Triples for any number of lines."""
-        if not self.document.guessed:
-            return False
         aside = self.rows.with_suffix(".turtle")
+        if not self.document.guessed or aside.exists():  # then it has been tried
+            return False
         aside.mkdir()
         try:
             turtle = Part(replace(self.document, format=Format.TRIG), self.scope, aside, skip_invalid=False)

@@ -8,8 +8,10 @@ import sys
 import pytest
 import rdflib
 
+from fetchers.documents import Document
+from fetchers.formats import Format
 from reasoner.errors import SamewiseError
-from reasoner.store import encoding, loading
+from reasoner.store import encoding, loading, reading, scanning
 from reasoner.store.loading import load
 
 
@@ -161,3 +163,10 @@ loading.load(loading.Catalog(sys.argv[1]), sys.argv[2:])
 print(sorted({{"rdflib", "httpx", "pyoxigraph", "numpy"}} & set(sys.modules)))"""
     command = [sys.executable, "-c", script, catalog.path, write("a.nt", link("a", "b"))]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "[]\n"
+
+
+def test_a_part_that_is_no_turtle_can_be_asked_again(tmp_path):
+    """As Spark does, after a long line has made the part ask itself."""
+    (path := tmp_path / "long.nt").write_text(f'<x:a> <x:p> "{"a" * scanning.LONGEST_LINE} .\n')
+    part = reading.Part(Document("long.nt", path, Format.N_QUADS, True, None), "0", tmp_path, skip_invalid=True)
+    assert not part.read_as_turtle()
