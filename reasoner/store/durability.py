@@ -47,12 +47,19 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 def _can_be_replaced(path: Path, target: Path) -> bool:
-    """Not a device, a pipe or an open descriptor, nor what the user may not write."""
+    """Not a device, a pipe or an open descriptor, nor a file that is shared or that the user may not write."""
     if path.absolute().as_posix().startswith(("/dev/std", "/dev/fd/", "/proc/")):
         return False
-    if target.exists() and not (target.is_file() and os.access(target, os.W_OK) and not os.path.ismount(target)):
+    if path.exists() and not (target.is_file() and os.access(target, os.W_OK) and not _is_shared(target)):
         return False
     return os.access(target.parent, os.W_OK)
+
+
+def _is_shared(file: Path) -> bool:
+    """A new file would not have its other names, and only root could give it another's owner."""
+    status = file.stat()
+    is_foreign = hasattr(os, "geteuid") and os.geteuid() not in (0, status.st_uid)
+    return is_foreign or status.st_nlink > 1 or os.path.ismount(file)
 
 
 def _copy_permissions(original: Path, copy: Path) -> None:

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from reasoner.store.durability import replacing
 from tests.faults.conftest import copy_of
 from tests.faults.injection import assert_full_disk_is_named
 from tests.support.command import SAMEWISE, command_in
@@ -40,6 +41,28 @@ def test_links_permissions_and_devices_are_kept(used, tmp_path):
     samewise("verdict", "list", "-o", link)
     assert link.is_symlink() and target.stat().st_mode & 0o777 == 0o600
     assert target.read_text() == samewise("verdict", "list", "-o", "/dev/stdout").stdout
+
+
+def test_a_link_to_an_open_pipe(tmp_path):
+    outlet, inlet = os.pipe()
+    (link := tmp_path / "log").symlink_to(f"/dev/fd/{inlet}")
+    with os.fdopen(outlet, "rb") as pipe:
+        with os.fdopen(inlet, "wb"), replacing(link) as file:
+            file.write(b"new")
+        assert pipe.read() == b"new"
+
+
+@pytest.mark.parametrize("shared_by", ["a hard link", "another owner"])
+def test_a_shared_file_stays_the_same_file(tmp_path, monkeypatch, shared_by):
+    (path := tmp_path / "result").write_text("yesterday's")
+    before = path.stat()
+    if shared_by == "a hard link":
+        (tmp_path / "twin").hardlink_to(path)
+    else:
+        monkeypatch.setattr(os, "geteuid", lambda: before.st_uid + 1)
+    with replacing(path) as file:
+        file.write(b"new")
+    assert os.path.samestat(path.stat(), before) and path.read_text() == "new"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
