@@ -36,9 +36,9 @@ class Literal(NamedTuple):
     language: str | None
 
 
-_ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"}
-_ESCAPE_TABLE = str.maketrans(_ESCAPES)
-_UNESCAPES = {escaped: character for character, escaped in _ESCAPES.items()}
+ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"}
+_ESCAPE_TABLE = str.maketrans(ESCAPES)
+_UNESCAPES = {escaped: character for character, escaped in ESCAPES.items()}
 _INTEGER_SUFFIX = f'"^^<{XSD}integer>'
 _SMALL_INTEGER = f'"(0|-?[1-9][0-9]{{0,17}})"\\^\\^<{XSD}integer>'.replace(".", "\\.")
 

@@ -143,7 +143,7 @@ def measure(
 
 
 def _measure_listed(sql: str, listing: Listing) -> tuple[Table, Counter[int]]:
-    """Its digest is not DuckDB's, which is harmless: equal rounds have equal sizes, and so are digested alike."""
+    """Its digest is not DuckDB's. If two runs add the same facts in other portions, that only costs a reuse."""
     *columns, whys = zip(*listing, strict=True)
     heights = [why >> ORIGIN_BITS for why in whys]
     hashes = (blake2b(repr(row).encode(), digest_size=8).digest() for row in zip(*columns, heights, strict=True))

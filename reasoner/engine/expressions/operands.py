@@ -37,7 +37,6 @@ from reasoner.terms import KIND_BITS, KIND_MASK, SMALL_INTEGER_LIMIT, Kind
 
 ANY_KIND = frozenset(Kind)
 _TERM_KINDS = (Kind.IRI, Kind.BLANK, Kind.LITERAL, Kind.TRIPLE)
-_ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"}
 
 
 @dataclass(frozen=True)
@@ -105,7 +104,7 @@ def of_iri(iri: Sql) -> Operand:
 
 def of_string(lexical: Sql, suffix: Piece = "") -> Operand:
     """A literal that is known to be neither a number nor a boolean."""
-    text = _literal_text(replace_each(lexical, _ESCAPES), constant(suffix))
+    text = _literal_text(replace_each(lexical, terms.ESCAPES), constant(suffix))
     return Operand(is_present(lexical), text, lexical=lexical, suffix=constant(suffix))
 
 
