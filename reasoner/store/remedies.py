@@ -80,6 +80,10 @@ class Remedies:
     def _for_source(self, entry: SourceEntry, files: Sequence[DamageError]) -> Remedy:
         source, load = entry.source, self._load(entry)
         origin = redacted(source.location)
+        if not load and [file.path.name for file in files] == [seals.SEAL]:
+            advice = "Only its checksums are known to be damaged. Without them, `doctor` reads its files in full."
+            commands = [] if self._found.catalog else [_removal(files[0].path)]
+            return Remedy("source", redacted(source.name), files, True, advice, commands)
         advice = (
             f"It is read again from {origin}, as that is now."
             if load

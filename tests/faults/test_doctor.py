@@ -15,6 +15,7 @@ import pytest
 
 from reasoner.store.catalog import Catalog
 from reasoner.store.examination import examine
+from reasoner.store.loading import load
 from reasoner.store.remedies import Remedies
 from tests.faults.conftest import copy_of
 from tests.faults.states import state_of
@@ -112,6 +113,17 @@ def test_a_source_whose_file_is_gone_cannot_be_rebuilt(samewise, catalog):
     assert "source it's gone.nt: cannot be rebuilt" in samewise("doctor", status=1).stdout
     assert "samewise doctor" in samewise("verdict", "same", "<x:a>", "<x:b>", status=2).stderr
     follow(samewise, diagnosis(samewise))
+
+
+def test_damaged_checksums_do_not_cost_a_source_whose_file_is_gone(tmp_path):
+    catalog = Catalog(tmp_path / "workspace")
+    (path := tmp_path / "gone.nt").write_text("<x:a> <x:p> <x:b> .\n")
+    load(catalog, [path])
+    path.unlink()
+    truncate(catalog.sources()[0].folder / "checksums.json")
+    [remedy] = Remedies(examine(catalog.path), ["samewise"], [])
+    subprocess.run(shlex.split(*remedy.commands), check=True)
+    assert examine(catalog.path).is_whole and len(catalog.sources()) == 1
 
 
 @pytest.mark.parametrize("harm", [truncate, alter, decay, Path.unlink])
