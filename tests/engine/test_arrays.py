@@ -2,7 +2,7 @@
 
 import os
 import random
-from itertools import count
+from itertools import count, pairwise
 
 import pytest
 
@@ -103,6 +103,14 @@ def test_facts_too_wide_for_one_integer(tmp_path, advances):
     wide = f"w(?y{same}) :- e(?x, ?y) . w(?z{same}) :- w(?y{same}), e(?y, ?z) ."
     assert len(stored(tmp_path, CHAIN + wide, move_cost=0, narrow_rounds=3)[0]["w"]) == 40 * 41 // 2
     assert not advances
+
+
+def test_negative_and_extreme_integers(tmp_path, advances):
+    numbers = [-(10**18) + 1, -9, -1, 0, 10**18 - 1, 1, 10**19, -2, 7]
+    chain = " ".join(f"e({a}, {b}) ." for a, b in pairwise(numbers))
+    text = f"{chain} no(7) . {PATHS} p(-5, ?z) :- p(-1, ?y), p(?y, ?z), ~no(?z) ."
+    expected, _ = stored(tmp_path, text, move_cost=10**18)
+    assert stored(tmp_path, text, move_cost=0)[0] == expected and advances
 
 
 def test_equal_numbers_are_not_told_apart_by_their_terms(tmp_path):
