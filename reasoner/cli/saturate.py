@@ -90,6 +90,7 @@ def saturate(
         for warning in rule_warnings:
             output.warn(warning)
         catalog = Catalog(folder)
+        output.check_writable(destination)
         latest = catalog.latest_run() if dry_run else None
         if inputs and load:
             loading.load_inputs(catalog, inputs, source, format, skip_invalid, memory, cluster)

@@ -66,7 +66,7 @@ def _claim(cells: Mapping[str, str], prefixes: Mapping[str, str], author: str) -
     # An export has full IRIs, whose scheme may look like a prefix.
     is_exported = bool(cells.get("recorded_at"))
     a, b = (without_brackets(cells[name]) if is_exported else typed_iri(cells[name], prefixes) for name in "ab")
-    return verdicts._checked(Claim(cells["verdict"].lower(), a, b, cells.get("author", author), cells.get("note", "")))
+    return verdicts.checked(Claim(cells["verdict"].lower(), a, b, cells.get("author", author), cells.get("note", "")))
 
 
 def _records(data: bytes, name: str) -> tuple[_Records, list[str]]:

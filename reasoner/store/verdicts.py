@@ -52,12 +52,12 @@ class Contradiction:
 
 def record(catalog: Catalog, claims: Iterable[Claim]) -> list[Verdict]:
     """Record all or, if one is faulty, none. A claim that stands with this author and note is not repeated."""
-    checked = [_checked(claim) for claim in claims]
+    sound = [checked(claim) for claim in claims]
     now, recorded = timestamp(), []
     with catalog.transaction() as connection:
         rows = connection.execute("SELECT * FROM verdicts WHERE withdrawn_at ISNULL")
         known = {_key(verdict): verdict for verdict in (Verdict(*row) for row in rows)}
-        for claim in checked:
+        for claim in sound:
             if _key(claim) not in known:
                 values = (claim.kind, claim.a, claim.b, claim.author, claim.note, now)
                 [row] = connection.execute(
@@ -137,7 +137,7 @@ def _key(claim: Claim | Verdict) -> tuple[str, ...]:
     return claim.kind, *sorted((claim.a, claim.b)), claim.author, claim.note
 
 
-def _checked(claim: Claim) -> Claim:
+def checked(claim: Claim) -> Claim:
     if claim.kind not in KINDS:
         raise SamewiseError(f"a verdict is `same` or `different`, not `{claim.kind}`")
     for iri in (claim.a, claim.b):
