@@ -52,7 +52,7 @@ class Contradiction:
 
 def record(catalog: Catalog, claims: Iterable[Claim]) -> list[Verdict]:
     """Record all or, if one is faulty, none. A claim that stands with this author and note is not repeated."""
-    sound = list(map(checked, claims))
+    sound = [checked(claim) for claim in claims]
     now, recorded = timestamp(), []
     with catalog.transaction() as connection:
         rows = connection.execute("SELECT * FROM verdicts WHERE withdrawn_at ISNULL")
