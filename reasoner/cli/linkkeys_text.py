@@ -11,7 +11,6 @@ from reasoner.wording import counted
 Entry = Mapping[str, Any]
 
 _LONGEST_VALUES = 100
-_DOUBTFUL = 0.7
 
 
 def report_text(report: Entry, prefixes: Mapping[str, str], as_lattice: bool) -> str:
@@ -99,7 +98,7 @@ class _Text:
             sides = " and the ".join(selection["one_match"])
             others = selection["outscored_links"]
             yield f"Records on the {sides} keep only their best match, which rejects {others:,} further links."
-        if "f1" not in selection and selection.get("likely_precision", 1) < _DOUBTFUL:
+        if selection.get("doubtful"):
             yield "Many of these links are doubtful. Read some with --lattice before you use the keys."
         if "held_out" in selection:
             yield f"On halves of the reference that the choice did not see: {_accuracy(selection['held_out'])}"

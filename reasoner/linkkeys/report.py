@@ -49,11 +49,12 @@ def candidates(search: Search, keys: Sequence[int], detailed: Sequence[int]) -> 
 def union_figures(search: Search, union: Union) -> dict[str, Any]:
     links = search.selector.links(union)
     left, right = (len(np.unique(end[links])) for end in search.pool.ends)
-    counts = Counts(len(links), left, right)
+    counts, precision = Counts(len(links), left, right), _likely_precision(search, links)
     return {
         **_scores(search, counts),
         "outscored_links": _unordered(search, len(search.selector.links(Union(union.keys))) - len(links)),
-        "likely_precision": _likely_precision(search, links),
+        "likely_precision": precision,
+        "doubtful": bool(union.keys) and not search.reference and precision < search.data.settings.doubtful_precision,
         **(asdict(search.reference.of_links(links)) if search.reference else {}),
     }
 

@@ -23,6 +23,7 @@ class Settings:
     max_links_per_record: float
     max_keys: float
     min_gain: float
+    doubtful_precision: float
     max_evidence: float
     even_odds_similarity: float
     least_even_odds_similarity: float

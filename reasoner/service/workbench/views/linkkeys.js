@@ -5,8 +5,6 @@ import { keyDetail, ruleSaver } from "./linkkeys_detail.js";
 import { plot } from "./linkkeys_plot.js";
 import { wordingFor } from "./linkkeys_wording.js";
 
-const DOUBTFUL = 0.7; // as on the command line
-
 export async function render(page, params) {
   const [{ sources }, { extraction }] = await Promise.all([get("sources"), get("linkkeys"), styles("linkkeys")]);
   const names = sources.filter(({ location }) => !["resolve", "contexts detect"].includes(location)).map(({ name }) => name);
@@ -134,6 +132,6 @@ function summary(found, words) {
     selection.keys.length > 0 && h("details", {}, advice, h("p", {}, bestMatch, loaded), ruleSaver(found.rules, "keys.dl")),
     !reference && found.candidates.some(rests) && notice("warning", circular),
     !selection.keys.length && found.candidates.length > 0 && notice("warning", "No key is worth using: their links are probably wrong."),
-    !reference && selection.keys.length > 0 && selection.likely_precision < DOUBTFUL && notice("warning", "Many of these links are doubtful. Read the samples before you use the keys."),
+    selection.doubtful && notice("warning", "Many of these links are doubtful. Read the samples before you use the keys."),
   );
 }
