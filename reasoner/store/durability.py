@@ -41,9 +41,19 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             yield file
         if existed:
             sync(draft)
-        draft.replace(target)
+        _move(draft, target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _move(draft: Path, target: Path) -> None:
+    try:
+        draft.replace(target)
+    except OSError as error:
+        # Only this shows that a file is mounted from the same disk, as into a container.
+        if error.errno != errno.EBUSY:
+            raise
+        shutil.copyfile(draft, target)
 
 
 def _can_be_replaced(path: Path, target: Path) -> bool:

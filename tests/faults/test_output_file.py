@@ -1,9 +1,11 @@
 """`-o FILE` leaves the old file or the new one, and never a part."""
 
+import errno
 import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -63,6 +65,17 @@ def test_a_shared_file_stays_the_same_file(tmp_path, monkeypatch, shared_by):
     with replacing(path) as file:
         file.write(b"new")
     assert os.path.samestat(path.stat(), before) and path.read_text() == "new"
+
+
+def test_a_file_that_is_mounted_is_written_in_place(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.EBUSY, os.strerror(errno.EBUSY))
+
+    (path := tmp_path / "result").write_text("yesterday's")
+    monkeypatch.setattr(Path, "replace", refuse)
+    with replacing(path) as file:
+        file.write(b"new")
+    assert list(tmp_path.iterdir()) == [path] and path.read_text() == "new"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
