@@ -150,3 +150,20 @@ def test_a_file_is_loaded_in_the_workbench(empty, page):
     page.get_by_label("File").set_input_files({"name": "<b>.nt", "mimeType": "text/plain", "buffer": LINK.encode()})
     page.get_by_role("button", name="Load").click()
     expect(page.get_by_role("row", name="Loaded <b>.nt: 1 statement")).to_be_visible()
+
+
+def test_an_address_is_loaded_and_an_iri_resolved_in_the_workbench(empty, page, monkeypatch):
+    from playwright.sync_api import expect
+
+    monkeypatch.setenv("SAMEWISE_ALLOW_PRIVATE", "1")
+    with serve(LINK.replace("/1", "/2"), documents={"/links.nt": ("application/n-triples", LINK.encode())}) as server:
+        page.goto(f"{empty.url}/#/jobs")
+        page.get_by_label("Or a Web address").fill(f"{server.origin}/links.nt")
+        page.get_by_role("button", name="Load").click()
+        expect(page.get_by_role("row", name="Loaded links.nt: 1 statement")).to_be_visible()
+
+        page.get_by_label("IRIs, one a line").fill("http://a.example/2\n")
+        page.get_by_label("Ask only this endpoint").fill(server.url)
+        page.get_by_role("button", name="Resolve").click()
+        page.get_by_role("row", name="is the same as 1 other IRI").get_by_role("link").first.click()
+        expect(page.get_by_role("region", name="Members", exact=True)).to_contain_text("b.example/2")
