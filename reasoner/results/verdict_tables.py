@@ -122,7 +122,9 @@ def _parquet(data: bytes, name: str) -> list[object]:
 
     import duckdb
 
-    with tempfile.TemporaryDirectory(prefix="samewise-") as scratch, duckdb.connect() as connection:
+    from reasoner.store.database import connect
+
+    with tempfile.TemporaryDirectory(prefix="samewise-") as scratch, connect(None, None) as connection:
         Path(scratch, "table").write_bytes(data)
         try:
             table = connection.read_parquet(str(Path(scratch, "table")))
