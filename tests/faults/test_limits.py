@@ -133,6 +133,6 @@ def test_a_generated_rule_file_is_within_the_limits():
     assert len(text) * 100_000 // facts < (tokens.LARGEST_FILE_MB << 20) / 2
 
 
-@pytest.mark.skipif(not EVERY_POINT, reason="takes some seconds; SAMEWISE_TEST_FAULTS=all runs it")
+@pytest.mark.slow
 def test_too_many_tokens(capped):
     assert "limit of 3,000,000" in capped.refusal("saturate", "--rules", capped.write("a.dl", "(" * 60_000_000))

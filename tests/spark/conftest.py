@@ -1,8 +1,12 @@
+import os
+from contextlib import closing
+
 import pytest
 
 from reasoner import SamewiseError
 from reasoner.spark.cluster import Cluster
 from tests.conftest import missing
+from tests.support.spark import ALL_DIVIDED, InProcess
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -11,6 +15,21 @@ def spark_is_installed():
         Cluster("local", None)
     except SamewiseError as error:
         missing(str(error))
+
+
+@pytest.fixture(scope="module")
+def cluster_with():
+    """Gives a cluster that divides work by the given sizes: the stand-in, or Spark if a master is named."""
+    if not (master := os.environ.get("SAMEWISE_TEST_MASTER")):
+        yield InProcess
+        return
+
+    def resized(sizes=ALL_DIVIDED):
+        cluster.jobs.sizes = sizes
+        return cluster
+
+    with closing(Cluster(master, None)) as cluster:
+        yield resized
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Whole programs give the same facts, heights and summary on both back ends. The tasks run in this process."""
+"""Whole programs give the same facts, heights and summary on both back ends."""
 
 import os
 import random
@@ -21,7 +21,6 @@ from tests.support.spark import (
     ALL_DIVIDED,
     BUILT_INS,
     MIXED,
-    InProcess,
     assert_same_on_both,
     contents,
     run_on,
@@ -33,33 +32,33 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_random_programs(tmp_path, divided_only, seed):
-    cluster = InProcess(MIXED if seed % 2 else ALL_DIVIDED)
+def test_random_programs(tmp_path, cluster_with, divided_only, seed):
+    cluster = cluster_with(MIXED if seed % 2 else ALL_DIVIDED)
     assert_same_on_both(cluster, tmp_path, rules=[written(tmp_path, "r.dl", random_program(seed)[0])])
 
 
 @pytest.mark.parametrize("seed", SEEDS[::8])
-def test_keys_joined_as_stars(tmp_path, divided_only, monkeypatch, seed):
+def test_keys_joined_as_stars(tmp_path, cluster_with, divided_only, monkeypatch, seed):
     monkeypatch.setattr(statistics.Guesses, "too_small_to_matter", 0)
     monkeypatch.setattr(stars, "_HARMLESS_GROWTH", 0)
-    assert_same_on_both(InProcess(MIXED), tmp_path, rules=[written(tmp_path, "r.dl", random_keys(seed)[0])])
+    assert_same_on_both(cluster_with(MIXED), tmp_path, rules=[written(tmp_path, "r.dl", random_keys(seed)[0])])
 
 
 @pytest.mark.parametrize(
     ("name", "sizes"), [("right-linear", Sizes()), ("right-linear", ALL_DIVIDED), ("congruence", MIXED)]
 )
-def test_long_recursions(tmp_path, name, sizes):
+def test_long_recursions(tmp_path, cluster_with, name, sizes):
     """Only a small one is finished by a recursive query."""
     facts = " ".join(f"e(:n{n}, :n{n + 1}) ." for n in range(21) if n != 10) + "f(:n0, :n11) . u(:n1) ."
-    assert_same_on_both(InProcess(sizes), tmp_path, rules=[written(tmp_path, "r.dl", facts + LONG_RECURSIONS[name])])
+    assert_same_on_both(cluster_with(sizes), tmp_path, rules=[written(tmp_path, "r.dl", facts + LONG_RECURSIONS[name])])
 
 
-def test_built_ins_and_aggregates(tmp_path, divided_only):
-    run = assert_same_on_both(InProcess(), tmp_path, rules=[written(tmp_path, "r.dl", BUILT_INS)])
+def test_built_ins_and_aggregates(tmp_path, cluster_with, divided_only):
+    run = assert_same_on_both(cluster_with(), tmp_path, rules=[written(tmp_path, "r.dl", BUILT_INS)])
     assert all(map(run.relation, ("computed", "equal", "totals", "alone", "side")))
 
 
-def test_every_built_in_survives_the_planner(tmp_path, divided_only):
+def test_every_built_in_survives_the_planner(tmp_path, cluster_with, divided_only):
     def call(name):
         arguments = ["?a", "?b", '"x"'][: ARITIES[name][0] or 2]
         if name.startswith("<h") or (name[0].isalpha() and name != "IN"):
@@ -72,10 +71,10 @@ def test_every_built_in_survives_the_planner(tmp_path, divided_only):
         v(true, "a"@en) ."""
     for start in range(0, len(results), 20):
         text += f"r(?a, CONCAT({', '.join(results[start : start + 20])})) :- v(?a, ?b) ."
-    assert assert_same_on_both(InProcess(), tmp_path, rules=[written(tmp_path, "r.dl", text)]).relation("r")
+    assert assert_same_on_both(cluster_with(), tmp_path, rules=[written(tmp_path, "r.dl", text)]).relation("r")
 
 
-def test_graph_aggregates_on_many_components(tmp_path, divided_only):
+def test_graph_aggregates_on_many_components(tmp_path, cluster_with, divided_only):
     chance = random.Random(1)
     weights = [1, 1, 1, 2, 3, 0.5, -1]
     edges = [
@@ -86,18 +85,18 @@ def test_graph_aggregates_on_many_components(tmp_path, divided_only):
     ]
     rules = """e(:n0_1, :list, "apart") . e(:n0_2, :list, "apart") . e(:n1_1, :list, "apart") .
         side(?x, #side(?y, ?w)) :- e(?x, ?y, ?w) . group(?x, #community(?y, ?w)) :- e(?x, ?y, ?w) ."""
-    assert_same_on_both(InProcess(MIXED), tmp_path, rules=[written(tmp_path, "r.dl", " ".join(edges) + rules)])
+    assert_same_on_both(cluster_with(MIXED), tmp_path, rules=[written(tmp_path, "r.dl", " ".join(edges) + rules)])
 
 
-def test_the_shipped_rules_on_two_sources(tmp_path, divided_only):
+def test_the_shipped_rules_on_two_sources(tmp_path, cluster_with, divided_only):
     files = [EXAMPLES / "links.ttl", EXAMPLES / "records.ttl"]
-    run = assert_same_on_both(InProcess(), tmp_path, files=files, with_rules=[EXAMPLES / "keys.dl"])
+    run = assert_same_on_both(cluster_with(), tmp_path, files=files, with_rules=[EXAMPLES / "keys.dl"])
     assert run.summary()["rejected"] and run.explain("shop:Hg", "wiki:Quicksilver").premises
 
 
-def test_a_rerun_obeys_a_verdict(tmp_path):
+def test_a_rerun_obeys_a_verdict(tmp_path, cluster_with):
     links = written(tmp_path, "links.ttl", ":a owl:sameAs :b, :c . :b owl:sameAs :c . :c owl:sameAs :d .")
-    catalog, rulebook, backend = Catalog(tmp_path / "w"), read_rulebook((), (), {}), InProcess(Sizes()).backend
+    catalog, rulebook, backend = Catalog(tmp_path / "w"), read_rulebook((), (), {}), cluster_with(Sizes()).backend
     loading.load(catalog, [links])
     runs.saturate(catalog, rulebook, backend=backend)
     verdicts.record(catalog, [verdicts.Claim("different", "http://example.org/a", "http://example.org/d", "", "")])
@@ -106,7 +105,7 @@ def test_a_rerun_obeys_a_verdict(tmp_path):
     assert contents(rerun)[:2] == contents(alone)[:2] and rerun.details["summary"]["rejected"] == 1
 
 
-def test_the_driver_handles_nothing_large(tmp_path, monkeypatch):
+def test_the_driver_handles_nothing_large(tmp_path, cluster_with, monkeypatch):
     from reasoner.spark.jobs import Jobs
     from reasoner.spark.queries import Queries
 
@@ -114,6 +113,6 @@ def test_the_driver_handles_nothing_large(tmp_path, monkeypatch):
     monkeypatch.setattr(Queries, "rows", lambda *call: received.append(found := rows(*call)) or found)
     monkeypatch.setattr(Jobs, "_collect", lambda *call: received.append(found := collect(*call)) or found)
     links = written(tmp_path, "links.nt", "".join(data.identity_links(6_000)))
-    summary = run_on(InProcess(sizes), tmp_path, files=[links]).details["summary"]
+    summary = run_on(cluster_with(sizes), tmp_path, files=[links]).details["summary"]
     assert summary["links"] == 6_000 and summary["rejected"]
     assert max(map(len, received)) <= 500 and max(len(repr(found)) for found in received) < 50_000
