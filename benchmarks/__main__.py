@@ -59,7 +59,6 @@ def main() -> None:
     parser.add_argument(
         "--people", type=int, nargs="+", default=linkkeys.SIZES, metavar="N", help="the sizes for linkkeys"
     )
-    parser.add_argument("--baseline-pairs", type=int, metavar="N", help="for contexts, a sample instead of all pairs")
     parser.add_argument("--books", type=int, default=federation.BOOKS, metavar="N", help="the size for federation")
     parser.add_argument("--seed", type=int, default=1, metavar="N", help="for federation")
     parser.add_argument("--links", type=int, nargs="+", default=growth.SIZES, metavar="N", help="the sizes for growth")
@@ -115,7 +114,7 @@ def main() -> None:
                 print_row(row)
         if "contexts" in arguments.parts:
             print_heading(*contexts.HEADING)
-            for row in contexts.rows(Path(scratch), arguments.repeats, arguments.baseline_pairs):
+            for row in contexts.rows(Path(scratch), arguments.repeats):
                 print_row(row)
         if "federation" in arguments.parts:
             for heading, rows in federation.tables(Path(scratch), arguments.books, arguments.seed):

@@ -1,7 +1,6 @@
 """Detecting contexts in generated mixtures, beside a search of each pair on its own."""
 
 import json
-import random
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -22,8 +21,7 @@ _AMPLE = 10**9
 Pair = tuple[str, str]
 
 
-def rows(scratch: Path, repeats: int, sample: int | None = None) -> Iterator[list[str]]:
-    """With `sample`, the baseline searches only so many pairs, and its time is scaled up."""
+def rows(scratch: Path, repeats: int) -> Iterator[list[str]]:
     folder, lines = scratch / "mixtures", list(mixtures())
     write_data(folder, lines)
     arguments = ["data.nt", "--class", TARGET_CLASS, "--unwanted", UNWANTED, "--json", "-o", "report.json"]
@@ -39,15 +37,12 @@ def rows(scratch: Path, repeats: int, sample: int | None = None) -> Iterator[lis
     yield ["The search alone", f"{grouped:.2f} s"]
 
     pairs = list(combinations(targets, 2))
-    chosen = random.Random(7).sample(pairs, sample) if sample and 0 < sample < len(pairs) else pairs
     start = time.perf_counter()
     network = Network(graph, targets)
-    prepared = time.perf_counter()
-    theirs = {(a, b): search_one_pair(network.nodes[a], network.nodes[b]) for a, b in chosen}
-    single = prepared - start + (time.perf_counter() - prepared) * len(pairs) / len(chosen)
+    theirs = {(a, b): search_one_pair(network.nodes[a], network.nodes[b]) for a, b in pairs}
+    single = time.perf_counter() - start
     _check(report["links"], {pair: list(map(network.context_of, masks)) for pair, masks in theirs.items()})
-    scaled = "" if chosen is pairs else f", scaled up to {len(pairs):,}"
-    yield [f"The search pair by pair ({len(chosen):,} pairs, agreed{scaled})", f"{single:.1f} s"]
+    yield [f"The search pair by pair ({len(pairs):,} pairs, agreed)", f"{single:.1f} s"]
     yield ["Times as fast, the search alone", f"{single / grouped:.0f}"]
     yield [
         "Times as fast, the whole command with either search",
