@@ -1,6 +1,5 @@
 """How well curation splits identity graphs that people labelled, what each heuristic adds, and its thresholds."""
 
-import os
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from math import comb
 from pathlib import Path
 from statistics import mean
 
+from benchmarks.measure import public_data
 from reasoner import Workspace
 from reasoner.resolve import redirects
 from reasoner.store.catalog import Catalog
@@ -108,7 +108,7 @@ def best_value(outcomes: Mapping[Value, Outcome], without: str | None = None) ->
 
 
 def tables(scratch: Path) -> Iterator[Table]:
-    data = Path(os.environ.get("SAMEWISE_DATA", "../shared/data")).resolve()
+    data = public_data()
     if not (data / "identity-graphs").is_dir() or not (data / "obama").is_dir():
         yield ("Accuracy",), iter([["skipped: set SAMEWISE_DATA"]])
         return

@@ -1,7 +1,6 @@
 """`federate` on samples of DBpedia and LinkedMDB: which films get a value that their own source lacks."""
 
 import gzip
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +11,7 @@ import pyoxigraph
 from benchmarks.federation_answers import select
 from benchmarks.federation_command import federate, run
 from benchmarks.federation_data import Triple, n_triples
+from benchmarks.measure import public_data
 from tests.support.endpoints import serve
 
 HEADING = ("Films", "Mappings file", "Proposals only", "Mappings file and keys", "Proposals and keys")
@@ -103,7 +103,7 @@ def reference_links(data: Path) -> set[tuple[str, str]]:
 
 
 def rows(scratch: Path) -> Iterator[list[str]]:
-    data = Path(os.environ.get("SAMEWISE_DATA", "../shared/data")).resolve() / "federation"
+    data = public_data() / "federation"
     if not data.is_dir():
         yield ["skipped: set SAMEWISE_DATA", "", "", "", ""]
         return

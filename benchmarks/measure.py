@@ -50,6 +50,10 @@ def measure(command: Sequence[object], folder: Path, repeats: int, fresh: bool =
     return Cost(*map(median, zip(*costs, strict=True)))
 
 
+def public_data() -> Path:
+    return Path(os.environ.get("SAMEWISE_DATA", "../shared/data")).resolve()
+
+
 def environment() -> dict[str, str]:
     return {name: value for name, value in os.environ.items() if name != "SAMEWISE_WORKSPACE"}
 

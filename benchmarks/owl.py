@@ -1,7 +1,6 @@
 """The OWL 2 RL closure of LUBM beside two other reasoners: each process goes from N-Triples to a saved result."""
 
 import gzip
-import os
 import re
 import subprocess
 import sys
@@ -10,7 +9,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
-from benchmarks.measure import SAMEWISE, environment, measure, write_data
+from benchmarks.measure import SAMEWISE, environment, measure, public_data, write_data
 
 _OWLRL = """
 import owlrl, rdflib
@@ -77,7 +76,7 @@ HEADING = ("Data", "Triples, agreed", "samewise", "Peer", "Its cost", "Times as 
 
 
 def rows(scratch: Path, repeats: int) -> Iterator[list[str]]:
-    data = Path(os.environ.get("SAMEWISE_DATA", "../shared/data")).resolve() / "owl"
+    data = public_data() / "owl"
     for peer in PEERS:
         if not (data / "lubm-university0.nt.gz").exists():
             yield [peer.title, f"skipped: no LUBM data in {data}; set SAMEWISE_DATA", "", peer.module, "", ""]

@@ -1,12 +1,11 @@
 """What the default rules, proofs and start-up cost."""
 
-import os
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks import data, tangles
-from benchmarks.measure import SAMEWISE, environment, measure, write_data
+from benchmarks.measure import SAMEWISE, environment, measure, public_data, write_data
 
 _SATURATE = [SAMEWISE, "saturate", "data.nt"]
 
@@ -28,7 +27,7 @@ def rows(folder: Path, repeats: int) -> Iterator[list[str]]:
     for number, (title, lines) in enumerate(tangles.SHAPES.items()):
         write_data(tangle := folder / f"tangle-{number}", lines())
         yield [f"Default rules, {title}", str(measure(_SATURATE, tangle, repeats))]
-    obama = Path(os.environ.get("SAMEWISE_DATA", "../shared/data")).resolve() / "obama" / "links.nt"
+    obama = public_data() / "obama" / "links.nt"
     cost_or_reason = (
         measure([SAMEWISE, "saturate", obama], folder, repeats) if obama.exists() else "skipped: set SAMEWISE_DATA"
     )

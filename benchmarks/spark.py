@@ -1,6 +1,5 @@
 """The default rules on Spark with two executor processes, beside DuckDB. Both must give the same sets."""
 
-import os
 import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -12,7 +11,7 @@ from pathlib import Path
 from time import perf_counter
 
 from benchmarks import data, processes
-from benchmarks.measure import SAMEWISE, environment, measure, write_data
+from benchmarks.measure import SAMEWISE, environment, measure, public_data, write_data
 
 HEADING = ("Input", "DuckDB", "Spark", "CPU", "Driver: Python, Java", "Executors", "Disk", "Sets")
 SIZES = (500_000, 2_000_000)
@@ -52,7 +51,7 @@ def rows(folder: Path, sizes: Sequence[int] = SIZES) -> Iterator[list[str]]:
     if not find_spec("pyspark"):
         yield ['skipped: pip install ".[spark]"', *[""] * (len(HEADING) - 1)]
         return
-    obama = Path(os.environ.get("SAMEWISE_DATA", "../shared/data")).resolve() / "obama" / "links.nt"
+    obama = public_data() / "obama" / "links.nt"
     if obama.exists():
         (folder / "obama").mkdir()
         yield from _compared("The Obama graph", obama, folder / "obama", with_kill=False)

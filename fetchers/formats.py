@@ -55,6 +55,10 @@ def format_named(name: str) -> Format:
     return found
 
 
+def short_name(format: Format) -> str:
+    return next(name for name, named in _BY_NAME.items() if named is format)
+
+
 def format_of_file_name(name: str) -> Format | None:
     path = PurePosixPath(name.lower())
     if path.suffix in compression.SUFFIXES:

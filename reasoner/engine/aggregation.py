@@ -9,7 +9,6 @@ from reasoner.engine.operands import Context, Operand
 from reasoner.engine.rows import Rows, column_of
 from reasoner.engine.tables import Partition, Relation
 from reasoner.language.syntax import GRAPH_AGGREGATES, Aggregate, Rule, Variable
-from reasoner.store.database import memory_in_bytes
 from reasoner.terms import KIND_BITS, XSD, Kind, sql_integer_id
 
 # Runs a query for these variables and a height, and gives ids to the texts in the listed positions.
@@ -88,8 +87,7 @@ def _in_slices(item: Aggregate, keys: Sequence[Variable], matches: Operand, cont
 def _slices(database: Database, rows: int) -> int:
     if rows <= SMALL_ROWS or database.executors:
         return 1
-    (memory,) = database.one("SELECT current_setting('memory_limit')")
-    return 1 + rows * _BYTES_FOR_A_TEXT // memory_in_bytes(memory)
+    return 1 + rows * _BYTES_FOR_A_TEXT // database.memory_bytes()
 
 
 def _grouped(item: Aggregate, keys: Sequence[Variable], matches: Operand, context: Context, store: Store) -> Operand:

@@ -2,8 +2,9 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -13,7 +14,7 @@ from typing import Any, Protocol
 import duckdb
 
 from reasoner.engine import instances
-from reasoner.store.database import sql_file_pattern
+from reasoner.store.database import memory_in_bytes, sql_file_pattern
 from reasoner.terms import sql_string
 
 # Below this, DuckDB cannot share a query among cores, and waking them costs a quarter of its time.
@@ -108,6 +109,19 @@ class Database:
             return name, rows, perf_counter() - start
 
         return self._pool.submit(work)
+
+    @contextmanager
+    def reading(self, arrays: Mapping[str, Any]) -> Iterator[str]:
+        """A query for these NumPy columns, which holds until the end of the block."""
+        self.connection.register("arrays", arrays)
+        try:
+            yield "FROM arrays"
+        finally:
+            self.connection.unregister("arrays")
+
+    def memory_bytes(self) -> int:
+        (limit,) = self.one("SELECT current_setting('memory_limit')")
+        return memory_in_bytes(limit)
 
     def later_rows(self, table: str) -> str:
         """Can follow FROM, and has the rows that are inserted into a table with some rows from now on."""

@@ -21,14 +21,11 @@ def labelled(database: Database, edges: str, rows: int, tag_bits: int, names: tu
     batches = _in_one_batch if rows <= BATCH_ROWS else _in_batches
     table, size = "", 0
     for columns in batches(database, edges, tag_bits):
-        database.connection.register("arrays", dict(zip(names, columns, strict=True)))
-        try:
+        with database.reading(dict(zip(names, columns, strict=True))) as query:
             if table:
-                database.execute(f"INSERT INTO {table} FROM arrays")
+                database.execute(f"INSERT INTO {table} {query}")
             else:
-                table, _ = database.create("FROM arrays")
-        finally:
-            database.connection.unregister("arrays")
+                table, _ = database.create(query)
         size += len(columns[0])
     database.expect(size)
     return table, size

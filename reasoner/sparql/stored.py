@@ -12,8 +12,8 @@ from reasoner.engine.saved import SavedRun
 from reasoner.errors import SamewiseError
 from reasoner.sparql import dataset
 from reasoner.store import failures, locking, seals
+from reasoner.store.catalog import SPARQL_COPY
 
-_COPY = "sparql"
 _POLL_SECONDS = 0.05
 
 
@@ -22,15 +22,15 @@ def open_copy(run: SavedRun, folder: Path, scratch: Path) -> ox.Store:
 
 
 def shared_copy(folder: Path) -> Path | None:
-    return folder / _COPY if (folder / _COPY).is_dir() else None
+    return folder / SPARQL_COPY if (folder / SPARQL_COPY).is_dir() else None
 
 
 def built_copy(run: SavedRun, folder: Path, scratch: Path) -> Path:
     """Builds it if nobody has. A reader who may not write to the workspace gets a copy of their own, in `scratch`."""
-    copy = folder / _COPY
+    copy = folder / SPARQL_COPY
     while not copy.is_dir():
         if not os.access(folder, os.W_OK):
-            copy = scratch / _COPY
+            copy = scratch / SPARQL_COPY
             _build(run, copy)
         elif lock := locking.exclusive_if_free(copy.with_suffix(".lock")):
             with closing(lock):
@@ -54,11 +54,11 @@ def _build(run: SavedRun, copy: Path) -> None:
     # A killed builder may have left one.
     shutil.rmtree(draft, ignore_errors=True)
     draft.mkdir()
-    store = ox.Store(draft / _COPY)
+    store = ox.Store(draft / SPARQL_COPY)
     dataset.fill(store, run, draft)
     store.flush()
     # A store has no other way to be closed.
     del store
-    seals.seal(draft / _COPY)
-    (draft / _COPY).rename(copy)
+    seals.seal(draft / SPARQL_COPY)
+    (draft / SPARQL_COPY).rename(copy)
     draft.rmdir()

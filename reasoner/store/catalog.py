@@ -26,6 +26,7 @@ from reasoner.store.locking import WAIT_SECONDS
 from reasoner.store.migrations import FORMAT_VERSION
 
 KEPT_RUNS = 5
+SPARQL_COPY = "sparql"  # in a run's folder
 # A process that has just listed the sources gets this long to start writing, which protects their folders.
 REPLACED_SOURCE_GRACE_SECONDS = 60
 

@@ -11,11 +11,9 @@ import duckdb
 
 from reasoner.errors import SamewiseError
 from reasoner.store import failures, locking, seals, verdicts
-from reasoner.store.catalog import Catalog, RunRecord, SourceEntry
+from reasoner.store.catalog import SPARQL_COPY, Catalog, RunRecord, SourceEntry
 from reasoner.store.database import connect, sql_file_pattern
 from reasoner.store.failures import DamageError
-
-SPARQL_COPY = "sparql"
 
 _CATALOG = "catalog.sqlite"
 _ATTEMPTS = 3

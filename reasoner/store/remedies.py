@@ -5,22 +5,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from fetchers.formats import Format, short_name
 from reasoner.store import seals
-from reasoner.store.catalog import RunRecord, SourceEntry
-from reasoner.store.examination import SPARQL_COPY, Examination
+from reasoner.store.catalog import SPARQL_COPY, RunRecord, SourceEntry
+from reasoner.store.examination import Examination
 from reasoner.store.failures import DamageError
 from reasoner.store.redaction import redacted
 from reasoner.wording import counted
 
-_FORMAT_OPTIONS = {
-    "N_TRIPLES": "nt",
-    "N_QUADS": "nq",
-    "TURTLE": "ttl",
-    "TRIG": "trig",
-    "RDF_XML": "rdf",
-    "JSON_LD": "jsonld",
-    "SSSOM": "sssom",
-}
+# By the first line of a source's fingerprint.
+_FORMAT_OPTIONS = {str(syntax): short_name(syntax) for syntax in Format}
 
 
 @dataclass(frozen=True)
@@ -114,7 +108,7 @@ class Remedies:
         if not all(map(_is_loadable, places)):
             return None
         options = ["--source", source.name]
-        if syntax := _FORMAT_OPTIONS.get(entry.fingerprint.partition("\n")[0].removeprefix("Format.")):
+        if syntax := _FORMAT_OPTIONS.get(entry.fingerprint.partition("\n")[0]):
             options += ["--format", syntax]
         # Files lack a fingerprint only if lines were skipped.
         if not entry.fingerprint and all(Path(place).is_absolute() for place in places):

@@ -7,6 +7,7 @@ import pytest
 
 from reasoner import Workspace
 from reasoner.engine import aggregation, labelling
+from reasoner.engine.database import Database
 from tests.support.running import saturate
 
 EQUIVALENCE = "e(?k, ?b, ?a) :- e(?k, ?a, ?b) . e(?k, ?a, ?c) :- e(?k, ?a, ?b), e(?k, ?b, ?c) ."
@@ -16,7 +17,7 @@ def test_slices_and_batches_give_each_set_its_first_and_last_member(tmp_path, mo
     monkeypatch.setattr(labelling, "BATCH_ROWS", 16)
     monkeypatch.setattr(aggregation, "SMALL_ROWS", 0)
     monkeypatch.setattr(aggregation, "_BYTES_FOR_A_TEXT", 1)
-    monkeypatch.setattr(aggregation, "memory_in_bytes", lambda _: 20)
+    monkeypatch.setattr(Database, "memory_bytes", lambda _: 20)
     chance = random.Random(1)
     edges = [(f"n{chance.randrange(120)}", f"n{chance.randrange(120)}") for _ in range(70)]
     result = saturate(

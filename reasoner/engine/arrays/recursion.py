@@ -10,7 +10,6 @@ from reasoner.engine.operands import Context, Operand, scan
 from reasoner.engine.relations import Relations
 from reasoner.engine.tables import Partition, Relation, Table
 from reasoner.language.syntax import Atom, Call, Constant, Rule, Variable, variables_in
-from reasoner.store.database import memory_in_bytes
 from reasoner.terms import Kind, kind_of
 
 _MOST_ATOMS = 4  # a longer body may compare records on several keys, which needs the planner
@@ -48,8 +47,7 @@ class Recursion:
 
 
 def most_facts(database: Database) -> int:
-    (limit,) = database.one("SELECT current_setting('memory_limit')")
-    return min(_MOST_FACTS, memory_in_bytes(limit) // _MEMORY_PER_FACT)
+    return min(_MOST_FACTS, database.memory_bytes() // _MEMORY_PER_FACT)
 
 
 def plain_recursion(

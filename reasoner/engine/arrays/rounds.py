@@ -101,11 +101,8 @@ class Rounds:
                 own[position] = self._numbering.ids.take(packing.column(some, position, width))
             own[width] = packing.heights(some) << ORIGIN_BITS | origins.take(packing.rule_numbers(some))
         self._database.expect(len(facts))
-        self._database.connection.register("arrays", dict(zip([*column_names(width), "why"], columns, strict=True)))
-        try:
-            return Candidates(*self._database.create("FROM arrays"))
-        finally:
-            self._database.connection.unregister("arrays")
+        with self._database.reading(dict(zip([*column_names(width), "why"], columns, strict=True))) as query:
+            return Candidates(*self._database.create(query))
 
     def _derive(self, number: int, atom: int, news: Integers) -> Iterator[Integers]:
         known, head = self._known[self._rules[number].rule.head.predicate], self._heads[number]
