@@ -46,7 +46,7 @@ class PackSettings:
             raise SamewiseError(f"{name} must be a whole number of at least 1, not {text}")
         return int(text)
 
-    def number(self, name: str, least: int = 0) -> float:
+    def number(self, name: str, least: int = 0, most: float = math.inf) -> float:
         text = self._text(name)
         try:
             value = float(text)
@@ -54,6 +54,8 @@ class PackSettings:
             raise SamewiseError(f"{name} must be a number, not {text}") from None
         if not least <= value < math.inf:
             raise SamewiseError(f"{name} must be a number of at least {least}, not {text}")
+        if value > most:
+            raise SamewiseError(f"{name} must be a number of at most {most}, not {text}")
         return value
 
     def _text(self, name: str) -> str:

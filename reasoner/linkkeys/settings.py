@@ -1,12 +1,14 @@
 """The thresholds of the search."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 
 from reasoner.language.jobs import PackSettings
 
 PACK = "key_search"
-_COUNTS = ("max_path_length", "max_agreements", "max_candidates", "max_keys")
+_AT_LEAST_ONE = ("max_path_length", "max_agreements", "max_candidates", "max_keys", "max_prior_odds")
+_MOST = {"look_alike_quantile": 1}
 
 
 @dataclass(frozen=True)
@@ -51,5 +53,5 @@ class Settings:
 def settings_of(parameters: Mapping[str, str]) -> Settings:
     given = PackSettings(PACK, parameters)
     names = [field.name for field in fields(Settings) if field.type is float]
-    numbers = {name: given.number(name, least=int(name in _COUNTS)) for name in names}
+    numbers = {name: given.number(name, int(name in _AT_LEAST_ONE), _MOST.get(name, math.inf)) for name in names}
     return Settings(equal_sets=given.is_on("equal_sets"), **numbers)

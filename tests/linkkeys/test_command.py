@@ -37,6 +37,8 @@ def test_sources_by_name_and_keys_on_standard_output(samewise):
         ((*SIDES, "--left-class", "lib:Boook"), "did you mean"),
         ((*SIDES, "--key", "999"), "there is no key 999"),
         ((*SIDES, "--set", "max_keys=0"), "max_keys must be a number of at least 1"),
+        ((*SIDES, "--set", "max_prior_odds=0"), "max_prior_odds must be a number of at least 1"),
+        ((*SIDES, "--set", "look_alike_quantile=2"), "look_alike_quantile must be a number of at most 1"),
         ((*SIDES, "-o", "linkkeys.dl"), "a file of shipped rules"),
     ],
 )
