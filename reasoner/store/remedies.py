@@ -97,7 +97,7 @@ class Remedies:
                 "If `resolve` made it, repeat that instead: the answers are kept."
             )
         else:
-            advice = "Only `diff` reads an earlier run, and the next run drops it."
+            advice = "Only `diff` and `--run` read an earlier run, and the next run drops it."
         if run is latest or not damage_of_latest:
             commands.append(self._saturate(latest))
         return Remedy("run", str(run.id), files, run is latest, advice, [] if self._found.catalog else commands)
